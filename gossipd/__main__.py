@@ -1,0 +1,3 @@
+from gossipd.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,3 @@
+"""One module per command. Private."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Text and tables as people save them. Private."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Simulation, and the experiments of the paper."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The algorithm and its messages. Private."""
+
+__all__: list[str] = []
