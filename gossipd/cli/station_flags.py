@@ -1,0 +1,59 @@
+"""The flags and checks that the commands which read a station file share."""
+
+import argparse
+import math
+from collections.abc import Callable
+
+from gossipd.fleet.stations import FileOptions
+from gossipd.fleet.topology import DEFAULT_RADIUS
+
+_COLUMNS = {
+    "--id-column": "tells stations apart (default: an id, or else a name)",
+    "--reading-column": "holds the readings (default: a temperature)",
+    "--lat-column": "holds the latitude",
+    "--lon-column": "holds the longitude",
+    "--coordinates-column": "holds both, as `latitude, longitude`",
+}
+_MARKS = {"point": ".", "comma": ","}
+
+
+def add_station_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the station file")
+    group.add_argument(
+        "--radius",
+        type=above_zero("metres"),
+        metavar="METRES",
+        help=f"link stations that are closer than this (default: {DEFAULT_RADIUS:g})",
+    )
+    for flag, purpose in _COLUMNS.items():
+        group.add_argument(flag, metavar="NAME", help=f"the column that {purpose}")
+    group.add_argument("--decimal", choices=_MARKS, help="the decimal mark, for numbers like 1,013")
+
+
+def station_flags_given(args: argparse.Namespace) -> list[str]:
+    flags = ("--radius", *_COLUMNS, "--decimal")
+    return [flag for flag in flags if getattr(args, flag[2:].replace("-", "_")) is not None]
+
+
+def file_options(args: argparse.Namespace) -> FileOptions:
+    return FileOptions(
+        id_column=args.id_column,
+        reading_column=args.reading_column,
+        lat_column=args.lat_column,
+        lon_column=args.lon_column,
+        coordinates_column=args.coordinates_column,
+        decimal_mark=_MARKS.get(args.decimal),
+    )
+
+
+def above_zero(unit: str) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not 0 < value < math.inf:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a number of {unit} above 0")
+        return value
+
+    return parse

@@ -1,0 +1,12 @@
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def basel() -> Path:
+    """Kanton Basel-Stadt's air temperatures, which the repository does not ship."""
+    path = Path(__file__).resolve().parents[2] / "shared" / "data" / "basel-luftklima.csv"
+    if not path.is_file():
+        pytest.skip(f"the Basel station file is not at {path}")
+    return path
