@@ -1,0 +1,232 @@
+"""`gossipd demo`: real daemons on loopback, judged against the right answer."""
+
+import argparse
+import io
+import signal
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.table import Table
+
+from gossipd.cli.station_flags import (
+    above_zero,
+    add_station_flags,
+    file_options,
+    station_flags_given,
+)
+from gossipd.errors import InputError
+from gossipd.fleet import layout
+from gossipd.fleet.cluster import Cluster, ClusterError
+from gossipd.fleet.stations import read_stations
+from gossipd.fleet.topology import DEFAULT_RADIUS, Network, connect
+from gossipd.fleet.trial import FULL_ROUNDS, Poll, watch
+from gossipd.fleet.truth import TOLERANCE, Truth
+from gossipd.fleet.weather import Fault, break_sensors, temperature
+from gossipd.protocol.settings import Settings
+
+DEFAULT_NODES = 30
+MAX_NODES = 500
+
+_DEFAULTS = Settings()
+_ALPHA = _DEFAULTS.terms.alpha
+_INTERVALS_PER_ROUND = 250
+# Holds the whole network to 500 exchanges a second, which take about a third of a core.
+_INTERVAL_PER_NODE = 0.002
+_MISTAKES_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class _Scenario:
+    network: Network
+    faults: Mapping[str, Fault]
+    invented: bool
+    round: float
+    interval: float
+
+    def readings(self, seconds: float) -> dict[str, float]:
+        readings = {}
+        for station in self.network.stations:
+            reading = temperature(station, seconds) if self.invented else station.reading
+            assert reading is not None
+            fault = self.faults.get(station.id)
+            readings[station.id] = fault.distort(reading, station.id, seconds) if fault else reading
+        return readings
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    stations = parser.add_mutually_exclusive_group()
+    stations.add_argument(
+        "--nodes",
+        type=_whole_number(1, MAX_NODES),
+        metavar="N",
+        help=f"how many stations to invent (default: {DEFAULT_NODES})",
+    )
+    stations.add_argument("--stations", type=Path, metavar="FILE", help="run this file's stations")
+    parser.add_argument(
+        "--broken",
+        type=_whole_number(0, MAX_NODES),
+        metavar="N",
+        help="how many sensors to break (default: a tenth, or none with --stations)",
+    )
+    parser.add_argument("--keep", action="store_true", help="leave the network up until Ctrl-C")
+    parser.add_argument(
+        "--seed",
+        type=int,
+        default=layout.DEFAULT_SEED,
+        metavar="N",
+        help="picks the layout and the broken sensors (default: %(default)s)",
+    )
+    for flag, meaning in ("--round", "length of a round"), ("--interval", "time between exchanges"):
+        parser.add_argument(
+            flag,
+            type=above_zero("seconds"),
+            metavar="SECONDS",
+            help=f"the {meaning} (default: short, or the daemon's with --stations)",
+        )
+    add_station_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    scenario = _scenario(args)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    readings = scenario.readings(0)
+    truth = Truth.of(readings, _ALPHA)
+    flags = [f"--alpha={_ALPHA}", f"--round={scenario.round}", f"--interval={scenario.interval}"]
+    _introduce(console, scenario)
+    try:
+        with Cluster(scenario.network.graph, readings, flags=flags) as cluster:
+            verdict = _follow(console, cluster, truth, scenario.round)
+            _report(console, truth, verdict)
+            if args.keep:
+                _keep(console, cluster, scenario)
+    except ClusterError as error:
+        print(f"gossipd: {error}", file=sys.stderr)
+        return 1
+    return 1 if verdict.mistakes else 0
+
+
+def _scenario(args: argparse.Namespace) -> _Scenario:
+    invented = args.stations is None
+    if invented and (given := station_flags_given(args)):
+        raise InputError(f"{given[0]} applies to a station file; name one with --stations")
+    network = layout.generate(args.nodes or DEFAULT_NODES, args.seed) if invented else _load(args)
+    ids = [station.id for station in network.stations]
+    broken = args.broken if args.broken is not None else len(ids) // 10 if invented else 0
+    if broken > len(ids):
+        raise InputError(f"--broken is {broken}; it must be from 0 to {len(ids)}, the nodes' count")
+    faults = break_sensors(ids, broken, args.seed, tuple(Fault) if invented else [Fault.SHIFTED])
+
+    interval = _INTERVAL_PER_NODE * max(len(ids), 10) if invented else _DEFAULTS.interval
+    if args.round:
+        interval = min(interval, max(0.01, args.round / _INTERVALS_PER_ROUND))
+    interval = args.interval or round(interval, 3)
+    length = (
+        round(interval * _INTERVALS_PER_ROUND, 3) if invented else _DEFAULTS.terms.round_seconds
+    )
+    return _Scenario(network, faults, invented, args.round or length, interval)
+
+
+def _load(args: argparse.Namespace) -> Network:
+    file = read_stations(args.stations, file_options(args))
+    if file.reading_column is None:
+        raise InputError(
+            f"{args.stations} has no readings; name their column with --reading-column"
+        )
+    network = connect(file.stations, args.radius or DEFAULT_RADIUS)
+    if len(network.stations) > MAX_NODES:
+        raise InputError(
+            f"{args.stations} gives {len(network.stations):,} nodes; "
+            f"the demo runs a process for each, and at most {MAX_NODES}"
+        )
+    dropped = len(file.dropped) + len(network.dropped)
+    skipped = sum(map(len, file.skipped.values()))
+    if dropped or skipped:
+        print(f"Left out: {dropped:,} stations and {skipped:,} rows. `gossipd plan` says why.")
+    return network
+
+
+def _introduce(console: Console, scenario: _Scenario) -> None:
+    graph = scenario.network.graph
+    console.print(
+        f"Starting {len(graph)} processes over {graph.number_of_edges()} links, with rounds of "
+        f"{scenario.round:g} s and an exchange every {scenario.interval:g} s."
+    )
+    kinds = Counter(fault.value for fault in scenario.faults.values())
+    broken = ", ".join(f"{count} {kind}" for kind, count in kinds.items())
+    console.print(f"Broken sensors: {broken or 'none'}.")
+
+
+def _follow(console: Console, cluster: Cluster, truth: Truth, round_seconds: float) -> Poll:
+    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    animated = console.is_interactive
+    with Progress(*columns, console=console, disable=not animated, refresh_per_second=4) as bars:
+        up = bars.add_task("Nodes up", total=len(cluster))
+        cluster.start()
+        cluster.wait_until_up(progress=lambda count: bars.update(up, completed=count))
+        task = bars.add_task("Nodes right", total=len(cluster))
+        last_line = ""
+        for poll in watch(cluster, truth, round_seconds):
+            right = len(cluster) - len(poll.mistakes)
+            stage = f"Full round {poll.full_round}" if poll.full_round else "Starting round"
+            bars.update(task, completed=right, description=f"{stage}: nodes right")
+            line = f"{stage}: {right} of {len(cluster)} nodes are right."
+            if not animated and line != last_line:
+                console.print(last_line := line)
+    return poll
+
+
+def _report(console: Console, truth: Truth, verdict: Poll) -> None:
+    answers = (estimate["trimmed_mean"] for estimate in verdict.estimates.values() if estimate)
+    means = [mean for mean in answers if mean is not None]
+    errors = [abs(mean - truth.trimmed_mean) for mean in means]
+    table = Table(box=None, show_header=False)
+    table.add_row("Plain mean", f"{truth.mean:.6f}")
+    table.add_row(f"True {_ALPHA:.0%} trimmed mean", f"{truth.trimmed_mean:.6f}")
+    table.add_row("The nodes say", f"{min(means):.6f} to {max(means):.6f}" if means else "nothing")
+    table.add_row("Worst node's error", f"{max(errors):.6f}" if errors else "unknown")
+    console.print("", table, "", sep="\n")
+    nodes = len(truth.ranks)
+    if not verdict.mistakes:
+        console.print(
+            f"Every node is right: a count of {nodes}, its exact rank, "
+            f"and the trimmed mean within {TOLERANCE}.",
+            style="green",
+        )
+        return
+    wrong = len(verdict.mistakes)
+    console.print(f"After {FULL_ROUNDS} full rounds, {wrong} of {nodes} are wrong:", style="red")
+    for node, mistake in list(verdict.mistakes.items())[:_MISTAKES_SHOWN]:
+        console.print(f"  {node} {mistake}")
+    console.print("A thin network or a busy machine needs a longer --round.")
+
+
+def _keep(console: Console, cluster: Cluster, scenario: _Scenario) -> None:
+    began = time.monotonic()
+    with suppress(KeyboardInterrupt):
+        console.print("\nThe network stays up until Ctrl-C. Ask a node:\n")
+        console.print(f"  curl http://{next(iter(cluster)).address}/v1/estimate")
+        while True:
+            time.sleep(scenario.round / 2)
+            if scenario.invented:
+                for id, reading in scenario.readings(time.monotonic() - began).items():
+                    cluster[id].set_reading(reading)
+
+
+def _whole_number(low: int, high: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        with suppress(ValueError):
+            if low <= int(text) <= high:
+                return int(text)
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {low} to {high}")
+
+    return parse
