@@ -1,0 +1,66 @@
+"""The callee's side of an exchange that counts once: who has called, and the last reply to each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from gossipd.protocol.limits import MAX_CALLERS
+from gossipd.protocol.messages import Cause, Hello, Message, Refusal
+from gossipd.protocol.settings import Terms
+
+_TERMS = (
+    (Cause.NETWORK, "--network"),
+    (Cause.ALPHA, "--alpha"),
+    (Cause.PROFILE, "--profile"),
+    (Cause.ROUND, "--round"),
+)
+
+
+def check_terms(own: Hello, other: Hello) -> None:
+    """The reason names both nodes, since it is shown on both."""
+    for (cause, flag), field in zip(_TERMS, Terms._fields, strict=True):
+        ours, theirs = getattr(own.terms, field), getattr(other.terms, field)
+        if ours != theirs:
+            raise Refusal(cause, f"{flag} is {ours} on {own.name} and {theirs} on {other.name}")
+
+
+@dataclass(slots=True)
+class Caller:
+    origin: int
+    name: str
+    last_heard: float
+    reply: Message | None = None
+
+
+class Callers:
+    """Callers are known by what their messages say, never by their address."""
+
+    def __init__(self) -> None:
+        self._callers: dict[tuple[int, int], Caller] = {}
+
+    def __iter__(self) -> Iterator[Caller]:
+        return iter(self._callers.values())
+
+    def admit(self, now: float, request: Message) -> Caller:
+        key = request.sender, request.link
+        caller = self._callers.get(key)
+        if caller is None:
+            if request.hello is None:
+                raise Refusal(Cause.STRANGER, "say hello first")
+            # Evicting someone instead would drop a reply that may still be asked for.
+            if len(self._callers) >= MAX_CALLERS:
+                raise Refusal(Cause.LIMIT, f"a node answers at most {MAX_CALLERS} callers")
+            caller = self._callers[key] = Caller(request.sender, request.hello.name, now)
+        return caller
+
+    def earlier_reply(self, caller: Caller, request: Message) -> Message | None:
+        """The reply that this request has had already, if any."""
+        if caller.reply is None or request.sequence > caller.reply.sequence:
+            return None
+        if request.sequence < caller.reply.sequence:
+            raise Refusal(Cause.STALE, "a later request has been answered")
+        return caller.reply
+
+    def forget_silent(self, since: float) -> None:
+        self._callers = {
+            key: caller for key, caller in self._callers.items() if caller.last_heard >= since
+        }

@@ -1,0 +1,32 @@
+"""What a node tells its shell, for logs and other outputs."""
+
+from typing import NamedTuple
+
+from gossipd.protocol.links import Link
+from gossipd.protocol.results import Result
+
+
+class RoundBegan(NamedTuple):
+    number: int
+
+
+class Published(NamedTuple):
+    """Sent when a round first settles, and with `final` when it is over."""
+
+    result: Result
+    final: bool
+
+
+class LinkChanged(NamedTuple):
+    """Its state changed, or the cause for which it is refused."""
+
+    link: Link
+
+
+class CloneFound(NamedTuple):
+    """Another node has this one's id."""
+
+    round: int
+
+
+Event = RoundBegan | Published | LinkChanged | CloneFound

@@ -1,0 +1,11 @@
+"""Every bound on what a node accepts or remembers. docs/limits.md gives the reasons."""
+
+MAX_MESSAGE_BYTES = 32 * 1024
+MAX_METRICS = 16
+MAX_WALKERS = 64  # per metric and message
+MAX_ORIGINS = 4096  # counted exactly; more are sampled
+MAX_CALLERS = 512
+MAX_PEERS = 256
+MAX_NAME_LENGTH = 128  # of a node or a network, in characters
+MAX_METRIC_LENGTH = 64
+MAX_COUNT = 2**32 - 1  # of nodes, and of any weight

@@ -1,0 +1,69 @@
+"""What a node publishes: for each metric, the newest round that settled or ended."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from gossipd.protocol.estimate import Estimate, Unsettled
+from gossipd.protocol.statistics import saturate
+
+
+class Result(NamedTuple):
+    metric: str
+    round: int
+    published_at: float
+    estimate: Estimate
+    deviation: float | None
+    """The reading's signed distance from the trimmed mean, in robust spreads."""
+    outlier_rounds: int
+    """For how many results running the reading has been an outlier."""
+    unsettled_rounds: int
+    """For how many results running the estimate has not been settled."""
+
+
+class Results:
+    def __init__(self, outlier_threshold: float) -> None:
+        self.newest: dict[str, Result] = {}
+        self._before: dict[str, Result] = {}  # as `newest` stood when this round began
+        self._outlier_threshold = outlier_threshold
+
+    def publish(self, now: float, round_: int, metric: str, estimate: Estimate) -> Result:
+        """A round's result may be refined, and keeps the time at which it first appeared."""
+        shown, before = self.newest.get(metric), self._before.get(metric)
+        deviation = _deviation(estimate)
+        is_outlier = deviation is not None and abs(deviation) > self._outlier_threshold
+        result = self.newest[metric] = Result(
+            metric,
+            round_,
+            shown.published_at if shown and shown.round == round_ else now,
+            estimate,
+            deviation,
+            outlier_rounds=(before.outlier_rounds if before else 0) + 1 if is_outlier else 0,
+            unsettled_rounds=(
+                0 if estimate.settled else (before.unsettled_rounds if before else 0) + 1
+            ),
+        )
+        return result
+
+    def of_round(self, round_: int, metric: str) -> Result | None:
+        result = self.newest.get(metric)
+        return result if result and result.round == round_ else None
+
+    def withdraw_promise(self, result: Result) -> None:
+        """More readings turned up. The figures stand until there are better, but not as settled."""
+        estimate = result.estimate._replace(unsettled=Unsettled.COUNTING)
+        self.newest[result.metric] = result._replace(estimate=estimate)
+
+    def end_round(self, metrics: Iterable[str]) -> None:
+        """Only these metrics live on, so one that nobody measures any more is forgotten."""
+        self.newest = {metric: self.newest[metric] for metric in metrics if metric in self.newest}
+        self._before = dict(self.newest)
+
+    def counts(self) -> dict[str, int | None]:
+        return {metric: result.estimate.nodes for metric, result in self.newest.items()}
+
+
+def _deviation(estimate: Estimate) -> float | None:
+    reading, mean, summary = estimate.reading, estimate.trimmed_mean, estimate.summary
+    if reading is None or mean is None or summary is None:
+        return None
+    return saturate((reading - mean) / summary.spread) if summary.spread else 0.0

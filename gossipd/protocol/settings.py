@@ -1,0 +1,51 @@
+"""What a node is told before it starts. The values have been checked by whoever read them."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from gossipd.protocol.limits import MAX_ORIGINS
+
+Profile = Literal["exact", "paper"]
+
+
+class Terms(NamedTuple):
+    """What two nodes must agree on before they exchange anything."""
+
+    network: str = "default"
+    alpha: float = 0.2
+    profile: Profile = "exact"
+    round_seconds: float = 60.0
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """Times are seconds."""
+
+    terms: Terms = Terms()  # noqa: RUF009 (a NamedTuple is immutable)
+    interval: float = 0.2
+    """The mean time between a node's calls, until it has settled."""
+    timeout: float | None = None
+    """How long a call may take; by default a thirtieth of a round."""
+    tolerance: float = 0.01
+    """The error that `settled` allows, as a share of the range of the readings kept."""
+    outlier_threshold: float = 5.0
+    """The deviation beyond which a reading is an outlier."""
+    min_spread: float = 0.1
+    """The least spread that deviations are measured in, in the metric's unit."""
+    nodes: int | None = None
+    """n, for the paper's profile, which otherwise estimates it."""
+    max_origins: int = MAX_ORIGINS
+
+    @property
+    def call_timeout(self) -> float:
+        return self.timeout or min(max(self.terms.round_seconds / 30, 0.25), 10.0)
+
+    @property
+    def max_backoff(self) -> float:
+        """The longest pause between probes: short enough to find a peer early in a round."""
+        return max(self.interval, min(self.terms.round_seconds / 8, 60.0))
+
+    @property
+    def memory(self) -> float:
+        """How long a silent neighbour is remembered: past a whole round, even a very short one."""
+        return max(1.25 * self.terms.round_seconds, 100 * self.interval)
