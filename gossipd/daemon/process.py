@@ -1,0 +1,55 @@
+"""A node's life as a process: start, reload on SIGHUP, stop on SIGTERM or SIGINT."""
+
+import asyncio
+import logging
+import signal
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+
+from gossipd import __version__
+from gossipd.daemon.address import Address
+from gossipd.daemon.client import LookUp, keepalive_seconds, system_look_up
+from gossipd.daemon.config import Config
+from gossipd.daemon.http import listening
+from gossipd.daemon.routes import make_app
+from gossipd.daemon.service import Service
+from gossipd.errors import InputError
+
+log = logging.getLogger(__name__)
+
+
+@asynccontextmanager
+async def running(
+    config: Config, look_up: LookUp = system_look_up
+) -> AsyncIterator[tuple[Service, Address]]:
+    """A node that gossips and answers, and the address at which it does."""
+    service = Service(config)
+    await service.start(look_up)
+    # Longer than a client keeps a connection, or the two would race to close it.
+    keepalive = keepalive_seconds(config.settings) + 15
+    try:
+        app = make_app(service)
+        async with listening(app, config.listen, service.gate, keepalive=keepalive) as address:
+            # Only now, so that a node that cannot listen never enters a round.
+            service.gossip.set_peers(config.peers)
+            yield service, address
+    finally:
+        await service.close()
+
+
+async def serve(config: Config, load_config: Callable[[], Config]) -> None:
+    loop = asyncio.get_running_loop()
+    signals: asyncio.Queue[signal.Signals] = asyncio.Queue()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        loop.add_signal_handler(number, signals.put_nowait, number)
+    async with running(config) as (service, address):
+        log.info("gossipd %s: node %s listens on %s", __version__, config.name, address)
+        service.gossip.crashed.add_done_callback(lambda _: signals.put_nowait(signal.SIGABRT))
+        while await signals.get() is signal.SIGHUP:
+            try:
+                service.reload(load_config())
+            except InputError as error:
+                log.error("not reloaded, so the running settings stay: %s", error)
+        log.info("stopping")
+        if service.gossip.crashed.done():
+            service.gossip.crashed.result()

@@ -1,0 +1,121 @@
+"""Reads each sensor just before a round begins, so that the round never waits for one."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Mapping
+from math import isfinite
+from time import monotonic
+
+from gossipd.sources.base import NoReading
+from gossipd.sources.spec import open_source
+
+log = logging.getLogger(__name__)
+
+# In rounds.
+_LEAD = 0.03  # covers a neighbour whose clock begins the round first
+_PATIENCE = 0.5
+_STALE = 1.5
+
+
+class Sensor:
+    def __init__(self, metric: str, spec: str, round_seconds: float) -> None:
+        self.metric = metric
+        self.spec = spec
+        self.source = open_source(spec)
+        self.tried = asyncio.Event()
+        self._round_seconds = round_seconds
+        self._value: float | None = None
+        self._error: str | None = "it has not been read yet"
+        self._read_at = monotonic()
+        self._duration = 0.0
+
+    @property
+    def error(self) -> str | None:
+        """Why there is no reading now."""
+        if self._error is None and monotonic() - self._read_at > _STALE * self._round_seconds:
+            return "its last reading is too old"
+        return self._error
+
+    @property
+    def reading(self) -> float | None:
+        return None if self.error else self._value
+
+    async def run(self, round_ends: Callable[[], float]) -> None:
+        await self.source.start()
+        try:
+            while True:
+                await self._read()
+                await self._wait_for_turn(round_ends)
+        finally:
+            await self.source.close()
+
+    async def _wait_for_turn(self, round_ends: Callable[[], float]) -> None:
+        # The round's end moves when the node catches up, so no one sleep is long.
+        length = self._round_seconds
+        lead = min(_LEAD * length + 0.02 + 1.5 * self._duration, _PATIENCE * length)
+        while (now := monotonic()) < self._read_at + 1.1 * length:
+            turn = round_ends() - lead
+            if self._read_at < turn <= now:
+                return
+            await asyncio.sleep(min(turn - now, length / 10) if turn > now else length / 10)
+
+    async def _read(self) -> None:
+        began, error = monotonic(), None
+        limit = max(_PATIENCE * self._round_seconds, 2.0)
+        try:
+            async with asyncio.timeout(limit):
+                self._value = await self.source.read()
+            if not isfinite(self._value):
+                error = f"{self._value} is not a finite number"
+        except NoReading as failure:
+            error = str(failure)
+        except TimeoutError:
+            error = f"it did not answer within {limit:g} s"
+        except Exception as failure:  # a broken driver must cost only its own reading
+            error = f"it failed with {type(failure).__name__}"
+            log.debug("reading %s failed", self.source.label, exc_info=True)
+        self._log_change(error)
+        self._error, self._read_at = error, monotonic()
+        self._duration = self._read_at - began
+        self.tried.set()
+
+    def _log_change(self, error: str | None) -> None:
+        was_failing = self.tried.is_set() and self._error is not None
+        if error and not was_failing:
+            log.warning("%s gives no %s: %s", self.source.label, self.metric, error)
+        elif was_failing and not error:
+            log.info("%s gives %s again", self.source.label, self.metric)
+
+
+class Sensors:
+    def __init__(self, round_seconds: float, round_ends: Callable[[], float]) -> None:
+        self.by_metric: dict[str, Sensor] = {}
+        self._round_seconds = round_seconds
+        self._round_ends = round_ends
+        self._tasks: dict[Sensor, asyncio.Task[None]] = {}
+
+    def configure(self, sources: Mapping[str, str]) -> None:
+        """Sensors whose SPEC is unchanged carry on."""
+        for metric, sensor in list(self.by_metric.items()):
+            if sources.get(metric) != sensor.spec:
+                self._tasks[self.by_metric.pop(metric)].cancel()
+        for metric, spec in sources.items():
+            if metric not in self.by_metric:
+                self._start(Sensor(metric, spec, self._round_seconds))
+
+    def _start(self, sensor: Sensor) -> None:
+        self.by_metric[sensor.metric] = sensor
+        self._tasks[sensor] = asyncio.create_task(sensor.run(self._round_ends))
+        self._tasks[sensor].add_done_callback(lambda _: self._tasks.pop(sensor))
+
+    async def tried(self) -> None:
+        for sensor in self.by_metric.values():
+            await sensor.tried.wait()
+
+    def readings(self) -> dict[str, float | None]:
+        return {metric: sensor.reading for metric, sensor in self.by_metric.items()}
+
+    async def close(self) -> None:
+        self.configure({})
+        if self._tasks:
+            await asyncio.wait(self._tasks.values(), timeout=0.5)

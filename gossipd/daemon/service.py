@@ -1,0 +1,78 @@
+"""A running node: its settings, its sensors and its gossip."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from gossipd.daemon.client import LookUp, system_look_up
+from gossipd.daemon.config import Config
+from gossipd.daemon.gate import Gate
+from gossipd.daemon.gossip import Gossip
+from gossipd.daemon.journal import log_event
+from gossipd.daemon.sensors import Sensors
+from gossipd.protocol.events import Event, RoundBegan
+
+log = logging.getLogger(__name__)
+
+_FIRST_READING_SECONDS = 1.5  # a DS18B20 takes 0.75
+
+
+class Service:
+    gossip: Gossip
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.gate = Gate()
+        self.sensors = Sensors(config.settings.terms.round_seconds, self._round_ends)
+        self.listeners: list[Callable[[Event], None]] = [partial(log_event, config.settings)]
+        """Each sees every event, in the middle of a protocol step, so it must only take note."""
+        self._relay_reasons: dict[tuple[int, str], str] = {}
+
+    async def start(self, look_up: LookUp = system_look_up) -> None:
+        self.sensors.configure(self.config.sources)
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self.sensors.tried(), _FIRST_READING_SECONDS)
+        self.gossip = Gossip(self.config, self.sensors.readings, self._on_event, look_up)
+        self._note_relay_reasons()
+
+    async def close(self) -> None:
+        await asyncio.gather(self.gossip.close(), self.sensors.close())
+
+    def reload(self, new: Config) -> None:
+        """Take over the peers, sources, keys and token, or raise InputError and take nothing."""
+        self.config = replace(
+            self.config, peers=new.peers, sources=new.sources, keyring=new.keyring, token=new.token
+        )
+        self.sensors.configure(new.sources)
+        self.gossip.keyring = new.keyring
+        self.gossip.set_peers(new.peers)
+        log.info("reloaded: %d peers, %d sources", len(new.peers), len(new.sources))
+        if self.config != new:
+            log.warning("only peers, sources, keys and the token reload; restart for the rest")
+
+    def relay_reason(self, round_: int, metric: str) -> str:
+        """Why this node had no reading of the metric in that round."""
+        return self._relay_reasons.get((round_, metric), f"this node has no source of {metric}")
+
+    def _round_ends(self) -> float:
+        return self.gossip.node.round.ends if hasattr(self, "gossip") else float("inf")
+
+    def _on_event(self, event: Event) -> None:
+        if isinstance(event, RoundBegan):
+            self._note_relay_reasons()
+        for listener in self.listeners:
+            listener(event)
+
+    def _note_relay_reasons(self) -> None:
+        node = self.gossip.node
+        shown = {(result.round, metric) for metric, result in node.results.newest.items()}
+        self._relay_reasons = {key: why for key, why in self._relay_reasons.items() if key in shown}
+        for metric, sensor in self.sensors.by_metric.items():
+            self._relay_reasons[node.round.number, metric] = (
+                f"{sensor.source.label} gave no reading: {sensor.error}"
+                if sensor.error
+                else "this node joined the round late"
+            )

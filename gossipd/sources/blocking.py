@@ -1,0 +1,37 @@
+"""Runs calls that may block for ever, such as a read from a stuck bus or a name look-up."""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+
+class BlockingCall(Generic[T]):
+    """One function, running in at most one thread at a time.
+
+    A pool would not do: a few hung calls fill it, and the interpreter waits for it at exit.
+    """
+
+    def __init__(self, function: Callable[[], T]) -> None:
+        self._function = function
+        self._running: asyncio.Future[T] | None = None
+
+    async def __call__(self) -> T:
+        """Joins the earlier call if that has not returned yet."""
+        if self._running is None or self._running.done():
+            outcome: Future[T] = Future()
+            outcome.set_running_or_notify_cancel()
+            threading.Thread(target=self._run, args=(outcome,), daemon=True).start()
+            self._running = asyncio.wrap_future(outcome)
+            self._running.add_done_callback(lambda done: done.exception())  # may have no waiter
+        await asyncio.wait([self._running])  # unlike a plain await, this never cancels it
+        return self._running.result()
+
+    def _run(self, outcome: Future[T]) -> None:
+        try:
+            outcome.set_result(self._function())
+        except Exception as error:
+            outcome.set_exception(error)
