@@ -31,7 +31,7 @@ from gossipd.fleet.truth import TOLERANCE, Truth
 from gossipd.fleet.weather import Fault, break_sensors, temperature
 from gossipd.protocol.settings import Settings
 
-DEFAULT_NODES = 30
+DEFAULT_NODES = 50
 MAX_NODES = 500
 
 _DEFAULTS = Settings()
@@ -177,7 +177,7 @@ def _follow(console: Console, cluster: Cluster, truth: Truth, round_seconds: flo
         last_line = ""
         for poll in watch(cluster, truth, round_seconds):
             right = len(cluster) - len(poll.mistakes)
-            stage = f"Full round {poll.full_round}" if poll.full_round else "Starting round"
+            stage = f"Full round {poll.full_round}" if poll.full_round else "First round"
             bars.update(task, completed=right, description=f"{stage}: nodes right")
             line = f"{stage}: {right} of {len(cluster)} nodes are right."
             if not animated and line != last_line:

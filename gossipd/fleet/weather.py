@@ -32,7 +32,7 @@ class Fault(enum.Enum):
     STUCK = "stuck"
     """Always 85 °C, the power-on value of a DS18B20."""
     WILD = "wild"
-    """Anything from 50 to 500 °C off, either way, and new each second."""
+    """From 50 to 100 °C too low or up to 500 °C too high, and new each second."""
 
     def distort(self, reading: float, id: str, seconds: float) -> float:
         """What the sensor of station `id` reports in place of `reading`."""
@@ -43,7 +43,8 @@ class Fault(enum.Enum):
                 return 85.0
             case Fault.WILD:
                 rng = random.Random(f"{id} {math.floor(seconds)}")
-                return round(reading + rng.choice((-1, 1)) * rng.uniform(50, 500), 2)
+                error = rng.choice((-rng.uniform(50, 100), rng.uniform(50, 500)))
+                return round(reading + error, 2)
 
 
 def break_sensors(
