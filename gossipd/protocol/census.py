@@ -9,7 +9,7 @@ readings it stands for.
 """
 
 from bisect import bisect_left, bisect_right, insort
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable
 from heapq import heappush, heapreplace
 from typing import NamedTuple
 
@@ -49,8 +49,8 @@ class Census:
         estimate = (self._capacity - 1) * SPAN // -self._highest[0]
         return min(max(estimate, self._capacity), MAX_COUNT)
 
-    def origins(self) -> Iterator[int]:
-        return iter(self._slots)
+    def origins(self) -> Collection[int]:
+        return self._slots.keys()
 
     def standing(self, reading: float) -> Standing:
         low, high = bisect_left(self.readings, reading), bisect_right(self.readings, reading)

@@ -13,15 +13,22 @@ fault simulator measures how often this is wrong.
 
 from collections.abc import Set
 
+from gossipd.protocol.census import Census
 from gossipd.protocol.limits import MAX_COUNT
+from gossipd.protocol.origins import has_clones
+from gossipd.protocol.settings import Settings
 
-# In ticks. Finding as many readings as in the last round is good evidence by itself.
+# In ticks. Finding as many readings as the last round settled on is good evidence by itself.
 _CALM_IF_EXPECTED = 6
 _CALM_IF_SURPRISED = 30
 
 
 class Evidence:
-    def __init__(self, expected_count: int | None) -> None:
+    def __init__(self, settings: Settings, expected_count: int | None) -> None:
+        # A caller that this node does not know of may be backing off, and must get a second try.
+        self._calm_if_surprised = max(
+            _CALM_IF_SURPRISED, 2 * settings.max_backoff / settings.interval
+        )
         self.doubt = 0
         self._expected_count = expected_count
         self._calm_ticks = 0
@@ -48,9 +55,13 @@ class Evidence:
         else:
             self._raise_doubt(self.doubt + 1)
 
-    def is_complete(self, count: int, neighbours: Set[int]) -> bool:
-        needed = _CALM_IF_EXPECTED if count == self._expected_count else _CALM_IF_SURPRISED
-        return self._calm_ticks >= needed and neighbours <= self._witnesses
+    def is_complete(self, census: Census, neighbours: Set[int]) -> bool:
+        if not neighbours <= self._witnesses:
+            return False
+        if census.count == self._expected_count:
+            return self._calm_ticks >= _CALM_IF_EXPECTED
+        # Two origins with one id are clones if they stay, but may be one node that restarted.
+        return self._calm_ticks >= self._calm_if_surprised and not has_clones(census.origins())
 
     def _raise_doubt(self, doubt: int) -> None:
         self.doubt = min(doubt, MAX_COUNT)

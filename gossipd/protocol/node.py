@@ -111,7 +111,7 @@ class Node:
         if reply.hello is None and reply.round == self.round.number:
             self.round.accept(reply.sender, reply.parcels)
             link.exchanges += 1
-        self._wake(now)
+        self._exchanged(now)
         if was is not LinkState.UP:
             self._on_event(LinkChanged(link))
 
@@ -184,7 +184,7 @@ class Node:
         parcels: dict[str, AnyParcel] = {}
         if request.hello is None and request.round == self.round.number:
             parcels = self.round.answer(request.sender, request.parcels)
-        self._wake(now)
+        self._exchanged(now)
         header = self.origin, request.sender, request.link, request.sequence
         hello = request.hello and self._hello
         caller.reply = Message(*header, self.round.number, self._age_ms(now), hello, parcels)
@@ -232,7 +232,7 @@ class Node:
         readings = self._readings()
         if not on_time:
             readings = dict.fromkeys(readings)
-        counts = self.results.counts()
+        counts = self.results.settled_counts()
         self.round = Round(
             self.settings, self.origin, number, started, readings, counts, in_step=on_time
         )
@@ -258,15 +258,21 @@ class Node:
                 self._on_event(CloneFound(number))
 
     def _review(self, now: float) -> None:
-        """Publish what has settled, and withdraw the promise from what has come unsettled."""
+        """Publish what has settled."""
         neighbours = self._neighbours(now)
         for metric, tally in self.round.tallies.items():
-            shown = self.results.of_round(self.round.number, metric)
             if tally.tick(neighbours):
+                shown = self.results.of_round(self.round.number, metric)
                 result = self.results.publish(now, self.round.number, metric, tally.estimate())
                 if shown is None:
                     self._on_event(Published(result, final=False))
-            elif shown and shown.estimate.settled and not tally.has_counted(shown.estimate.nodes):
+
+    def _exchanged(self, now: float) -> None:
+        """Wake up, and withdraw the promise from a result that the exchange has outdated."""
+        self._wake(now)
+        for metric, tally in self.round.tallies.items():
+            shown = self.results.of_round(self.round.number, metric)
+            if shown and shown.estimate.settled and not tally.has_counted(shown.estimate.nodes):
                 self.results.withdraw_promise(shown)
 
     def _neighbours(self, now: float) -> set[int]:

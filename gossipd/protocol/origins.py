@@ -6,6 +6,7 @@ network without ids having to travel.
 """
 
 import zlib
+from collections.abc import Collection
 from random import Random
 
 NOBODY = 0
@@ -19,6 +20,10 @@ def draw_origin(name: str, rng: Random) -> int:
 
 def are_clones(one: int, other: int) -> bool:
     return one != other and one & _ID_BITS == other & _ID_BITS
+
+
+def has_clones(origins: Collection[int]) -> bool:
+    return len({origin & _ID_BITS for origin in origins}) < len(origins)
 
 
 def fingerprint(origin: int) -> int:

@@ -58,8 +58,9 @@ class Results:
         self.newest = {metric: self.newest[metric] for metric in metrics if metric in self.newest}
         self._before = dict(self.newest)
 
-    def counts(self) -> dict[str, int | None]:
-        return {metric: result.estimate.nodes for metric, result in self.newest.items()}
+    def settled_counts(self) -> dict[str, int | None]:
+        estimates = {metric: result.estimate for metric, result in self.newest.items()}
+        return {metric: each.nodes for metric, each in estimates.items() if each.settled}
 
 
 def _deviation(estimate: Estimate) -> float | None:

@@ -49,7 +49,7 @@ class Tally:
         self.done = False
         self._settings = settings
         self._origin = origin
-        self._evidence = Evidence(expected_count)
+        self._evidence = Evidence(settings, expected_count)
         self._complete = False
         self._done_peers: set[int] = set()
         self._mean: float | None = None  # outlives a restart of the sums
@@ -130,10 +130,8 @@ class Tally:
     def tick(self, neighbours: Set[int]) -> bool:
         """Weigh the evidence. Returns whether the estimate is good enough to publish early."""
         self._evidence.tick(neighbours)
-        count = self.census.count
-        self._complete = count == self.largest_count and self._evidence.is_complete(
-            count, neighbours
-        )
+        has_met_all = self.census.count == self.largest_count
+        self._complete = has_met_all and self._evidence.is_complete(self.census, neighbours)
         self.done = self._complete and self._is_within(_DONE)
         return self._complete and not self._is_sampled and self._is_within(_SETTLED)
 

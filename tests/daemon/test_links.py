@@ -122,7 +122,7 @@ async def test_silent_peers_and_hung_look_ups_hold_up_no_other_link(start, caplo
 @pytest.mark.parametrize(
     ("response", "state", "cause"),
     [
-        (b"HTTP/1.1 200 OK\r\nContent-Length: 999999999\r\n\r\n" + bytes(99_999), "refused", "limit"),
+        (b"HTTP/1.1 200 OK\r\nContent-Length: 9999999\r\n\r\n" + bytes(99_999), "refused", "limit"),
         (b"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: 2\r\n\r\nhi", "refused", "key"),
         (b"HTTP/1.1 302 Found\r\nConnection: close\r\nLocation: /\r\nContent-Length: 0\r\n\r\n",
          "down", "broken"),

@@ -238,5 +238,4 @@ def test_the_promise_is_withdrawn_when_more_readings_turn_up():
     a = boot("a", 1.0, now=20)
     greet(a, b, 20)
     exchange(a, b, 20)
-    b.poll(20.5)
     assert not b.results.newest["t"].estimate.settled
