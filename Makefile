@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint cluster cluster-down arm faults fuzz bench clean
 
 demo: $(VENV)/.base  ## Run a network on this machine and check its answers
 	$(BIN)/gossipd demo
@@ -16,6 +16,24 @@ lint: $(VENV)/.dev  ## Check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+cluster:  ## Start the 100 containers; BASE=local builds the base image from Debian's packages
+	BASE='$(BASE)' deploy/cluster.sh up
+
+cluster-down:  ## Remove them
+	deploy/cluster.sh down
+
+arm: $(VENV)/.dev  ## Install the daemon in emulated ARM roots, and check it against native nodes
+	PATH="$(CURDIR)/$(BIN):$$PATH" deploy/check-arm.sh
+
+faults: $(VENV)/.base  ## Simulate 10,000 schedules of faults
+	$(BIN)/python -m gossipd.lab.faults --schedules 10000
+
+fuzz: $(VENV)/.fuzz  ## Fuzz the message decoder for ten minutes
+	$(BIN)/python tests/fuzz/fuzz_wire.py -max_total_time=600
+
+bench: $(VENV)/.dev  ## Run the benchmarks; BENCH=NAME picks some
+	$(BIN)/python -m benchmarks $(BENCH)
+
 clean:
 	rm -rf $(VENV) build dist
 
@@ -26,6 +44,6 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[dev]'
+$(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@

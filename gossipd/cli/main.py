@@ -16,8 +16,13 @@ from gossipd.errors import InputError
 COMMANDS = {
     "run": "run one node",
     "demo": "run a network of real nodes on this machine, and check their answers",
+    "status": "show a node's estimate and links, and what is wrong",
+    "monitor": "watch many nodes on one page",
+    "read": "try a sensor once",
     "plan": "turn a file of stations into a network",
     "keygen": "make a key for a network",
+    "simulate": "simulate an algorithm on a graph",
+    "reproduce": "draw the paper's figures",
 }
 
 
