@@ -9,12 +9,11 @@ from gossipd.daemon import views
 from gossipd.daemon.address import is_loopback
 from gossipd.daemon.client import GOSSIP_PATH
 from gossipd.daemon.http import json_errors, json_response
+from gossipd.daemon.inbound import add_gossip
 from gossipd.daemon.service import Service
 from gossipd.protocol.limits import MAX_MESSAGE_BYTES
-from gossipd.protocol.messages import Cause, Refusal
 
 _OPEN_PATHS = {GOSSIP_PATH, "/healthz"}  # the key guards the first, and the second tells nothing
-_STATUSES = {Cause.MALFORMED: 400, Cause.KEY: 403, Cause.LIMIT: 429}
 
 
 def make_app(service: Service) -> web.Application:
@@ -22,11 +21,10 @@ def make_app(service: Service) -> web.Application:
     app = web.Application(
         middlewares=[json_errors, routes.authorize], client_max_size=MAX_MESSAGE_BYTES
     )
-    app.router.add_post(GOSSIP_PATH, routes.gossip)
+    add_gossip(app, service)
     app.router.add_get("/v1/estimate", routes.estimate)
     app.router.add_get("/v1/peers", routes.peers)
     app.router.add_get("/healthz", routes.health)
-    app.on_response_prepare.append(_drop_needless_headers)
     return app
 
 
@@ -50,24 +48,6 @@ class _Routes:
             headers={"WWW-Authenticate": "Bearer"},
         )
 
-    async def gossip(self, request: web.Request) -> web.Response:
-        if (size := request.content_length or 0) > MAX_MESSAGE_BYTES:
-            raise web.HTTPRequestEntityTooLarge(MAX_MESSAGE_BYTES, size)
-        body = await request.read()
-        gate, transport = self._service.gate, request.transport
-        if transport is None or transport not in gate:
-            # The gate may have told the caller that this request was refused.
-            raise web.HTTPTooManyRequests
-        try:
-            reply = self._service.gossip.answer(request.remote or "unknown", body)
-        except Refusal as refusal:
-            status = _STATUSES.get(refusal.cause, 409)
-            response = json_response({"error": str(refusal), "cause": refusal.cause}, status)
-            response.force_close()  # the address may have passed to another node
-            return response
-        gate.trust(transport)
-        return web.Response(body=reply)
-
     async def estimate(self, request: web.Request) -> web.Response:
         return json_response(views.estimate_view(self._service, self._metric(request)))
 
@@ -88,11 +68,3 @@ class _Routes:
 def _bears(request: web.Request, token: str) -> bool:
     scheme, _, given = request.headers.get("Authorization", "").partition(" ")
     return scheme.lower() == "bearer" and given.isascii() and hmac.compare_digest(given, token)
-
-
-async def _drop_needless_headers(request: web.Request, response: web.StreamResponse) -> None:
-    """They would be a fifth of the bytes of an exchange."""
-    response.headers.pop("Server", None)
-    if request.path == GOSSIP_PATH and response.status == 200:
-        response.headers.pop("Date", None)
-        response.headers.pop("Content-Type", None)
