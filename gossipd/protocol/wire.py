@@ -6,6 +6,7 @@ field has its type and range, with no NaN or infinity, or it raises `Refusal`.
 
 import re
 import struct
+from collections.abc import Mapping
 from math import isfinite
 from typing import Any
 
@@ -20,7 +21,6 @@ from gossipd.protocol.messages import (
     PaperParcel,
     Parcel,
     Refusal,
-    Walker,
 )
 from gossipd.protocol.origins import NOBODY, SPAN
 from gossipd.protocol.settings import Terms
@@ -28,10 +28,10 @@ from gossipd.protocol.sums import Sums
 
 VERSION = 1
 
-_WALKER = struct.Struct(">Qd")
+_ORIGIN_BYTES = 8
 _METRIC = re.compile(rf"[A-Za-z_][A-Za-z0-9_.-]{{0,{limits.MAX_METRIC_LENGTH - 1}}}")
 _EXACT, _PAPER = 0, 1
-_U32, _I64 = 2**32 - 1, 2**63 - 1
+_I32, _U32, _I64 = 2**31 - 1, 2**32 - 1, 2**63 - 1
 
 
 def is_metric(text: str) -> bool:
@@ -45,8 +45,7 @@ def is_name(text: str) -> bool:
 
 def encode(message: Message) -> bytes:
     greeting = message.hello and _pack_hello(message.hello)
-    packed = [_pack_parcel(metric, parcel) for metric, parcel in message.parcels.items()]
-    body: bytes = msgpack.packb([VERSION, *message[:6], greeting, packed])
+    body: bytes = msgpack.packb([VERSION, *message[:6], greeting, _pack_parcels(message.parcels)])
     return body
 
 
@@ -55,11 +54,27 @@ def _pack_hello(hello: Hello) -> list[object]:
     return [hello.name, network, float(alpha), profile, float(round_seconds)]
 
 
-def _pack_parcel(metric: str, parcel: AnyParcel) -> list[object]:
-    if isinstance(parcel, PaperParcel):
-        return [metric, _PAPER, *parcel]
-    walkers = b"".join([_WALKER.pack(*walker) for walker in parcel.walkers])
-    return [metric, _EXACT, *parcel[:4], walkers, parcel.sums]
+def _pack_parcels(parcels: Mapping[str, AnyParcel]) -> list[list[object]]:
+    """A node's metrics mostly travel together, so a list of origins is not repeated."""
+    rows: list[list[object]] = []
+    previous: list[int] = []
+    for metric, parcel in parcels.items():
+        if isinstance(parcel, PaperParcel):
+            rows.append([metric, _PAPER, *parcel])
+            continue
+        origins = [origin for origin, _ in parcel.walkers]
+        packed = None if origins == previous else struct.pack(f">{len(origins)}Q", *origins)
+        readings = [_pack_reading(reading) for _, reading in parcel.walkers]
+        rows.append([metric, _EXACT, *parcel[:4], packed, readings, parcel.sums])
+        previous = origins
+    return rows
+
+
+def _pack_reading(reading: float) -> int | float:
+    """Most sensors count in thousandths, which take three bytes where a float takes nine."""
+    if abs(reading) <= _I32 / 1000 and (thousandths := round(reading * 1000)) / 1000 == reading:
+        return thousandths
+    return float(reading)
 
 
 def decode(body: bytes) -> Message:
@@ -104,17 +119,24 @@ def _parcels(rows: object) -> dict[str, AnyParcel]:
     if len(rows) > limits.MAX_METRICS:
         raise Refusal(Cause.LIMIT, f"a message may have at most {limits.MAX_METRICS} metrics")
     parcels: dict[str, AnyParcel] = {}
+    origins: tuple[int, ...] = ()
     for row in rows:
-        metric, kind, *fields = _row(row, 8, "parcel")
+        if type(row) is not list or len(row) < 2:
+            raise _malformed("parcel")
+        metric, kind, *fields = row
         if type(metric) is not str or not is_metric(metric) or metric in parcels:
             raise _malformed("metric")
-        is_paper = _integer(kind, _PAPER, "parcel kind") == _PAPER
-        parcels[metric] = _paper_parcel(fields) if is_paper else _parcel(fields)
+        if _integer(kind, _PAPER, "parcel kind") == _PAPER:
+            parcels[metric] = _paper_parcel(_row(fields, 6, "parcel"))
+            continue
+        if (packed := _row(fields, 7, "parcel")[4]) is not None:
+            origins = _origins(packed)
+        parcels[metric] = _parcel(fields, origins)
     return parcels
 
 
-def _parcel(fields: list[Any]) -> Parcel:
-    largest_count, digest, doubt, done, walkers, sums = fields
+def _parcel(fields: list[Any], origins: tuple[int, ...]) -> Parcel:
+    largest_count, digest, doubt, done, _, readings, sums = fields
     if sums is not None:
         mean, weight = _row(sums, 2, "sums")
         sums = Sums(_real(mean, "mean"), _share(weight, "weight"))
@@ -123,21 +145,24 @@ def _parcel(fields: list[Any]) -> Parcel:
         _integer(digest, _U32, "digest"),
         _integer(doubt, limits.MAX_COUNT, "doubt"),
         _flag(done, "done"),
-        _walkers(walkers),
+        tuple(zip(origins, map(_reading, _row(readings, len(origins), "readings")), strict=True)),
         sums,
     )
 
 
-def _walkers(packed: object) -> tuple[Walker, ...]:
-    if type(packed) is not bytes or len(packed) % _WALKER.size:
-        raise _malformed("walkers")
-    if len(packed) > limits.MAX_WALKERS * _WALKER.size:
+def _origins(packed: object) -> tuple[int, ...]:
+    if type(packed) is not bytes or len(packed) % _ORIGIN_BYTES:
+        raise _malformed("origins")
+    if len(packed) > limits.MAX_WALKERS * _ORIGIN_BYTES:
         raise Refusal(Cause.LIMIT, f"a metric may bring at most {limits.MAX_WALKERS} walkers")
-    walkers = tuple(_WALKER.iter_unpack(packed))
-    for origin, reading in walkers:
-        if origin == NOBODY or not isfinite(reading):
-            raise _malformed("walker")
-    return walkers
+    origins = struct.unpack(f">{len(packed) // _ORIGIN_BYTES}Q", packed)
+    if NOBODY in origins:
+        raise _malformed("origins")
+    return origins
+
+
+def _reading(value: object) -> float:
+    return value / 1000 if type(value) is int and abs(value) <= _I32 else _real(value, "reading")
 
 
 def _paper_parcel(fields: list[Any]) -> PaperParcel:

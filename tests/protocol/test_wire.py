@@ -16,6 +16,9 @@ HELLO = Message(7, 0, 1, 2, 3, 4, Hello("n1", Terms()), {})
 EXCHANGE = Message(
     7, 8, 1, 2, 3, 4, None, {"t": Parcel(5, 6, 9, True, ((7, 1.5),), Sums(2.0, 0.5))}
 )
+TWO_METRICS = EXCHANGE._replace(
+    parcels={**EXCHANGE.parcels, "u": Parcel(5, 6, 9, False, ((7, 2**-12),), None)}
+)
 PAPER = Message(7, 8, 1, 2, 3, 4, None, {"t": PaperParcel(True, 1.5, 2.0, 0.5, 7, 0.5)})
 
 ONE_AND_A_HALF, TWO, HALF = "3ff8000000000000", "4000000000000000", "3fe0000000000000"
@@ -31,8 +34,13 @@ ONE_AND_A_HALF, TWO, HALF = "3ff8000000000000", "4000000000000000", "3fe00000000
         ),
         (
             EXCHANGE,
-            f"99 01 07 08 01 02 03 04 c0 91 98 a174 00 05 06 09 c3 c410 0000000000000007"
-            f"{ONE_AND_A_HALF} 92 cb{TWO} cb{HALF}",
+            f"99 01 07 08 01 02 03 04 c0 91 99 a174 00 05 06 09 c3 c408 0000000000000007"
+            f"91 cd05dc 92 cb{TWO} cb{HALF}",
+        ),
+        (
+            TWO_METRICS,
+            f"99 01 07 08 01 02 03 04 c0 92 99 a174 00 05 06 09 c3 c408 0000000000000007"
+            f"91 cd05dc 92 cb{TWO} cb{HALF} 99 a175 00 05 06 09 c2 c0 91 cb3f30000000000000 c0",
         ),
         (
             PAPER,
@@ -48,6 +56,25 @@ def test_version_1_is_exactly_these_bytes(message, expected):
 
 def with_parcel(**changes):
     return EXCHANGE._replace(parcels={"t": EXCHANGE.parcels["t"]._replace(**changes)})
+
+
+READINGS = st.floats(allow_nan=False, allow_infinity=False) | st.decimals(
+    -3_000_000, 3_000_000, places=3
+).map(float)
+
+
+@settings(deadline=None, derandomize=True)
+@given(st.lists(st.lists(st.tuples(st.integers(1, 2), READINGS), max_size=2), max_size=5))
+def test_walkers_arrive_unchanged_however_they_are_packed(batches):
+    parcels = {f"m{k}": Parcel(1, 1, 1, False, tuple(each), None) for k, each in enumerate(batches)}
+    assert wire.decode(wire.encode(EXCHANGE._replace(parcels=parcels))).parcels == parcels
+
+
+@pytest.mark.parametrize("readings", [[], [1, 2], [True], [2**31], ["1"], None, b"1"])
+def test_each_origin_needs_one_reading(readings):
+    fields = msgpack.unpackb(wire.encode(EXCHANGE))
+    fields[-1][0][7] = readings
+    assert cause_of(msgpack.packb(fields)) is Cause.MALFORMED
 
 
 def cause_of(body):
@@ -96,9 +123,12 @@ def test_another_version_is_named_whatever_follows():
 
 
 def test_the_fullest_message_fits_and_one_more_of_anything_does_not():
-    walkers = tuple((2**64 - 1 - k, 1.0) for k in range(limits.MAX_WALKERS))
+    walkers = tuple((2**64 - 1 - k, 1 / 3) for k in range(limits.MAX_WALKERS))
     parcel = Parcel(2**32 - 1, 2**32 - 1, 2**32 - 1, True, walkers, Sums(1.0, 1.0))
-    parcels = {f"m{k:063}": parcel for k in range(limits.MAX_METRICS)}
+    parcels = {
+        f"m{k:063}": parcel._replace(walkers=walkers[k:] + walkers[:k])
+        for k in range(limits.MAX_METRICS)
+    }
     full = EXCHANGE._replace(parcels=parcels)
     assert (
         wire.decode(Keyring().open(Keyring().seal(wire.encode(full), b"reply"), b"reply")) == full
@@ -109,7 +139,7 @@ def test_the_fullest_message_fits_and_one_more_of_anything_does_not():
 
 
 @settings(deadline=None, derandomize=True, max_examples=1000)
-@given(st.sampled_from([HELLO, EXCHANGE, PAPER]), st.integers(0, 50), st.binary(max_size=9))
+@given(st.sampled_from([HELLO, TWO_METRICS, PAPER]), st.integers(0, 70), st.binary(max_size=9))
 def test_a_damaged_message_is_refused_or_is_a_valid_one(message, at, damage):
     body = wire.encode(message)
     with suppress(Refusal):
