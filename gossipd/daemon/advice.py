@@ -1,5 +1,8 @@
 """What an operator should do about each thing that can be wrong."""
 
+from enum import StrEnum
+from typing import NamedTuple
+
 from gossipd.protocol.estimate import Unsettled
 from gossipd.protocol.messages import Cause
 from gossipd.protocol.results import Result
@@ -8,7 +11,33 @@ from gossipd.protocol.settings import Settings
 PERSISTENT = 3
 """Unsettled rounds in a row that call for advice. A fault explains up to two."""
 
-CLONE = "another node has this id, as after cloning a card; both count, but give each its own --id"
+
+class Trouble(StrEnum):
+    """What can be wrong besides an exchange, which fails with a `Cause`."""
+
+    SOURCE = "source"
+    SHORT_ROUND = "short_round"
+    NO_READINGS = "no_readings"
+    SAMPLED = "sampled"
+    OUTLIER = "outlier"
+    CLONE = "clone"
+    ALONE = "alone"
+
+
+class Finding(NamedTuple):
+    cause: Cause | Trouble
+    subject: str
+    """The peer's address, caller's host, metric or node concerned."""
+    error: str
+    cure: str
+
+    def __str__(self) -> str:
+        return f"{self.error}; {self.cure}"
+
+
+CLONE_ERROR = "another node has this id, as after cloning a card"
+CLONE_CURE = "both count, but give each its own --id"
+CLONE = f"{CLONE_ERROR}; {CLONE_CURE}"
 
 _SAME = "give every node the same {}, and restart those that change"
 CURES = {
@@ -29,17 +58,26 @@ CURES = {
 }
 
 
-def advice_on(result: Result, settings: Settings) -> str | None:
+def advice_on(result: Result, settings: Settings) -> Finding | None:
     """What to change, once rounds keep ending unsettled."""
-    if result.unsettled_rounds < PERSISTENT or result.estimate.unsettled is Unsettled.PAPER:
+    metric, unsettled = result.metric, result.estimate.unsettled
+    if result.unsettled_rounds < PERSISTENT or unsettled is Unsettled.PAPER:
         return None
-    if result.estimate.unsettled is Unsettled.SAMPLED:
-        return f"the network has over {settings.max_origins} readings; split it for exact ranks"
+    if unsettled is Unsettled.SAMPLED:
+        error = f"the network has over {settings.max_origins} readings"
+        return Finding(Trouble.SAMPLED, metric, error, "split it for exact ranks")
     if result.estimate.nodes is None:
-        return f"no node has a reading of {result.metric}; check the sources"
-    length = settings.terms.round_seconds
-    return (
-        f"rounds keep ending while the nodes are still {result.estimate.unsettled}; raise --round "
-        f"from {length:g} to {2 * length:g} on every node, or lower --interval from "
-        f"{settings.interval:g}, and look in /v1/peers for links that keep failing"
+        error = f"no node has a reading of {metric}"
+        return Finding(Trouble.NO_READINGS, metric, error, "check the sources")
+    return Finding(
+        Trouble.SHORT_ROUND,
+        metric,
+        f"rounds are too short: they keep ending while the nodes are still {unsettled}",
+        f"{longer_rounds(settings)}, or lower --interval from {settings.interval:g}, and look in "
+        "/v1/peers for links that keep failing",
     )
+
+
+def longer_rounds(settings: Settings) -> str:
+    length = settings.terms.round_seconds
+    return f"raise --round from {length:g} to {2 * length:g} on every node"

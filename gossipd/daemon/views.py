@@ -30,13 +30,14 @@ def estimate_view(service: Service, metric: str) -> Json:
     node = service.gossip.node
     result = node.results.newest.get(metric)
     is_relay = result is not None and result.estimate.reading is None
+    advice = advice_on(result, node.settings) if result else None
     return {
         "node": node.name,
         "metric": metric,
         **result_view(result),
         "alpha": node.settings.terms.alpha,
         "relay_reason": service.relay_reason(result.round, metric) if result and is_relay else None,
-        "advice": advice_on(result, node.settings) if result else None,
+        "advice": str(advice) if advice else None,
         "warnings": [CLONE] if node.has_clone else [],
         "metrics": metrics(service),
         "live": _live_view(service, metric),
