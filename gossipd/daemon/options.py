@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gossipd.daemon.address import DEFAULT_PORT, Address
+from gossipd.errors import InputError
 from gossipd.protocol import limits
 from gossipd.protocol.settings import Settings
 from gossipd.protocol.wire import is_metric, is_name
@@ -59,13 +60,18 @@ def _switch(text: str) -> bool:
     return ("0", "1", "false", "true", "no", "yes", "off", "on").index(text.lower()) % 2 == 1
 
 
-def _source(text: str) -> tuple[str, str]:
+def split_source(text: str) -> tuple[str, str]:
     """The metric and the SPEC."""
     named = re.fullmatch(r"([^:=?]*)=(.*)", text, re.DOTALL)
-    metric, spec = (named[1], named[2]) if named else (DEFAULT_METRIC, text)
-    open_source(spec)
+    metric, spec = (named[1].strip(), named[2]) if named else (DEFAULT_METRIC, text)
     if not is_metric(metric):
-        raise ValueError(metric)
+        raise InputError(f"{metric[:80]!r} is no metric; a source is {_SOURCE.allowed}")
+    return metric, spec
+
+
+def _source(text: str) -> tuple[str, str]:
+    metric, spec = split_source(text)
+    open_source(spec)
     return metric, spec
 
 

@@ -3,10 +3,12 @@
 import asyncio
 import logging
 from collections.abc import Callable, Mapping
-from math import isfinite
+from contextlib import suppress
 from time import monotonic
 
+from gossipd.errors import InputError
 from gossipd.sources.base import NoReading
+from gossipd.sources.push import Push
 from gossipd.sources.spec import open_source
 
 log = logging.getLogger(__name__)
@@ -23,6 +25,9 @@ class Sensor:
         self.spec = spec
         self.source = open_source(spec)
         self.tried = asyncio.Event()
+        self.is_strict = False
+        """While the node starts, a `mistake` is kept to stop it with, and not logged."""
+        self.mistake: InputError | None = None
         self._round_seconds = round_seconds
         self._value: float | None = None
         self._error: str | None = "it has not been read yet"
@@ -39,6 +44,15 @@ class Sensor:
     @property
     def reading(self) -> float | None:
         return None if self.error else self._value
+
+    def push(self, value: float) -> None:
+        """This counts at once, so a value sent just before a round is not a round late."""
+        if not isinstance(self.source, Push):
+            raise LookupError(f"{self.metric} comes from {self.source.label}, not from push")
+        try:
+            self._note(self.source.accept(self.source.put(value)), None)
+        except NoReading as failure:
+            self._note(None, str(failure))
 
     async def run(self, round_ends: Callable[[], float]) -> None:
         await self.source.start()
@@ -60,23 +74,24 @@ class Sensor:
             await asyncio.sleep(min(turn - now, length / 10) if turn > now else length / 10)
 
     async def _read(self) -> None:
-        began, error = monotonic(), None
-        limit = max(_PATIENCE * self._round_seconds, 2.0)
+        began = monotonic()
         try:
-            async with asyncio.timeout(limit):
-                self._value = await self.source.read()
-            if not isfinite(self._value):
-                error = f"{self._value} is not a finite number"
+            self._note(await self.source.read(), None)
         except NoReading as failure:
-            error = str(failure)
-        except TimeoutError:
-            error = f"it did not answer within {limit:g} s"
+            self._note(None, str(failure))
+        except InputError as mistake:
+            if self.is_strict:
+                self.mistake = mistake.with_traceback(None)
+            self._note(None, str(mistake))
         except Exception as failure:  # a broken driver must cost only its own reading
-            error = f"it failed with {type(failure).__name__}"
+            self._note(None, f"it failed with {type(failure).__name__}")
             log.debug("reading %s failed", self.source.label, exc_info=True)
-        self._log_change(error)
-        self._error, self._read_at = error, monotonic()
         self._duration = self._read_at - began
+
+    def _note(self, value: float | None, error: str | None) -> None:
+        if self.mistake is None:
+            self._log_change(error)
+        self._value, self._error, self._read_at = value, error, monotonic()
         self.tried.set()
 
     def _log_change(self, error: str | None) -> None:
@@ -108,9 +123,26 @@ class Sensors:
         self._tasks[sensor] = asyncio.create_task(sensor.run(self._round_ends))
         self._tasks[sensor].add_done_callback(lambda _: self._tasks.pop(sensor))
 
-    async def tried(self) -> None:
-        for sensor in self.by_metric.values():
-            await sensor.tried.wait()
+    async def first_readings(self, seconds: float) -> None:
+        """Wait that long at most. Raises InputError if a source turns out to be wrongly given."""
+        sensors = list(self.by_metric.values())
+        for sensor in sensors:
+            sensor.is_strict = True
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                for sensor in sensors:
+                    await sensor.tried.wait()
+        for sensor in sensors:
+            sensor.is_strict = False
+            if sensor.mistake:
+                await self.close()
+                raise sensor.mistake
+
+    def push(self, metric: str, value: float) -> None:
+        """Raises LookupError, with a message for the user, unless the metric's source is `push`."""
+        if metric not in self.by_metric:
+            raise LookupError(f"{metric[:64]!r} has no source here; add --source METRIC=push")
+        self.by_metric[metric].push(value)
 
     def readings(self) -> dict[str, float | None]:
         return {metric: sensor.reading for metric, sensor in self.by_metric.items()}

@@ -3,7 +3,6 @@
 import asyncio
 import logging
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -33,8 +32,7 @@ class Service:
 
     async def start(self, look_up: LookUp = system_look_up) -> None:
         self.sensors.configure(self.config.sources)
-        with suppress(TimeoutError):
-            await asyncio.wait_for(self.sensors.tried(), _FIRST_READING_SECONDS)
+        await self.sensors.first_readings(_FIRST_READING_SECONDS)
         self.gossip = Gossip(self.config, self.sensors.readings, self._on_event, look_up)
         self._note_relay_reasons()
 

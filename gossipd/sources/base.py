@@ -1,24 +1,103 @@
-"""What every kind of sensor has in common."""
+"""What every kind of sensor has in common: a time limit, a scale and an offset, and an age."""
 
+import asyncio
+import math
 from abc import ABC, abstractmethod
+from time import monotonic
+from typing import NamedTuple
+
+from gossipd.errors import InputError
+from gossipd.sources.query import Query
+
+STALE_SECONDS = 900.0
+"""For readings that another program delivers. It lets one that reports every 5 min miss two."""
 
 
 class NoReading(Exception):
-    """The sensor gave no finite number. The message says why, and holds no secret."""
+    """The sensor gave no finite number. The message says why, and holds no secret.
+
+    `detail` is what a file or a program said. It might hold one, so only `gossipd read` shows it.
+    """
+
+    def __init__(self, message: str, detail: str = "") -> None:
+        super().__init__(message)
+        self.detail = detail
+
+
+class Reading(NamedTuple):
+    value: float
+    taken_at: float | None = None
+    """On the monotonic clock. None for a sensor that measures when it is asked."""
 
 
 class Source(ABC):
-    """Building one checks its argument and touches nothing. `start` comes before any `read`."""
+    """Building one checks its argument and touches no sensor. `start` comes before any `read`."""
 
     label: str
     """Names the source in logs and routes, so it holds no secret."""
+
+    default_max_age = 0.0
+    """With 0, a sensor that fails has no earlier reading to fall back on."""
+
+    def __init__(self, query: Query) -> None:
+        self._scale = query.number("scale", 1.0)
+        self._offset = query.number("offset", 0.0)
+        self._max_age = query.seconds("max_age", self.default_max_age)
+        self._timeout = query.seconds("timeout", 10.0)
+        if self._scale == 0:
+            raise InputError("option scale is 0, which would make every reading the same")
+        self._spare: float | None = None
+        self._spare_until = -math.inf
 
     async def start(self) -> None:  # noqa: B027 (optional)
         """Begin background work. This returns at once, and does not fail."""
 
     @abstractmethod
-    async def read(self) -> float:
-        """A finite value, or `NoReading`. This may be slow, but never blocks the event loop."""
+    async def measure(self) -> Reading:
+        """This may be slow, or hang until it is cancelled, but never blocks the event loop.
+
+        Raises `NoReading`, or `InputError` for a mistake that only the user can mend.
+        """
 
     async def close(self) -> None:  # noqa: B027 (optional)
         """End what `start` began."""
+
+    async def read(self) -> float:
+        """A finite and fresh value. Raises as `measure` does."""
+        try:
+            reading = await self._measure_in_time()
+        except NoReading:
+            if self._spare is None or monotonic() > self._spare_until:
+                raise
+            return self._spare
+        value = self.accept(reading)
+        if reading.taken_at is None:
+            self._spare, self._spare_until = value, monotonic() + self._max_age
+        return value
+
+    def accept(self, reading: Reading) -> float:
+        """The reading's value after scale and offset, unless it is stale or not finite."""
+        value, taken_at = reading
+        if taken_at is not None and (age := monotonic() - taken_at) > self._max_age:
+            raise NoReading(f"it is stale: {age:,.1f} s old, and max_age is {self._max_age:g}")
+        if (self._scale, self._offset) != (1, 0):
+            value = rounded(value * self._scale + self._offset)
+        if not math.isfinite(value):
+            raise NoReading(f"{value} is not a finite number")
+        return value
+
+    def silence(self) -> str:
+        """Why there is no reading when the time is up."""
+        return f"it did not answer within {self._timeout:g} s"
+
+    async def _measure_in_time(self) -> Reading:
+        try:
+            async with asyncio.timeout(self._timeout):
+                return await self.measure()
+        except TimeoutError:
+            raise NoReading(self.silence()) from None
+
+
+def rounded(value: float) -> float:
+    """Without the noise of binary arithmetic, so that 214 × 0.1 ties with another node's 21.4."""
+    return float(f"{value:.14g}")

@@ -19,6 +19,10 @@ class BlockingCall(Generic[T]):
         self._function = function
         self._running: asyncio.Future[T] | None = None
 
+    @property
+    def is_running(self) -> bool:
+        return self._running is not None and not self._running.done()
+
     async def __call__(self) -> T:
         """Joins the earlier call if that has not returned yet."""
         if self._running is None or self._running.done():

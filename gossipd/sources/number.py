@@ -1,7 +1,12 @@
-"""Finds the reading in what a file or a command holds."""
+"""Finds the reading in what a file, a command or a message holds."""
 
-from gossipd.formats.numbers import parse_number
-from gossipd.sources.base import NoReading
+import re
+
+from gossipd.formats.numbers import parse_number, unit_of
+from gossipd.sources.base import NoReading, rounded
+
+_VCGENCMD = re.compile(r"temp=(.*)'C")
+_HARMLESS_LENGTH = 16  # a longer text could be a key
 
 
 def parse_reading(text: str) -> float:
@@ -9,8 +14,16 @@ def parse_reading(text: str) -> float:
     text = text.strip()
     if not text:
         raise NoReading("it is empty")
+    if match := _VCGENCMD.fullmatch(text):
+        text = match[1]
     # Sensors print thousandths far more often than they group thousands.
     value = parse_number(text, "," if "," in text else ".")
-    if value is None:
-        raise NoReading(f"{text[:40]!r} is not a finite number")
-    return value
+    if value is not None and not text.endswith((".", ",")):  # `21.` was cut short
+        return celsius(value) if unit_of(text) == "f" else value
+    if len(text) <= _HARMLESS_LENGTH:
+        raise NoReading(f"{text!r} is not a finite number")
+    raise NoReading("its text is not one finite number", detail=text)
+
+
+def celsius(fahrenheit: float) -> float:
+    return rounded((fahrenheit - 32) / 1.8)

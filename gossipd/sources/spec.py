@@ -1,17 +1,26 @@
-"""Turns `KIND:ARGUMENT` into a source, importing only the kind that is used."""
+"""Turns `KIND:ARGUMENT?OPTIONS` into a source, importing only the kind that is used."""
 
 from importlib import import_module
 
 from gossipd.errors import InputError
 from gossipd.sources.base import Source
+from gossipd.sources.query import split_query
 
-KINDS = {"const": "Const", "file": "File"}
-"""Each kind's module, and the class in it."""
+KINDS = ("const", "file", "push", "replay")
+"""Each is a module here, with a class of the same name."""
 
 
 def open_source(spec: str) -> Source:
-    kind, _, argument = spec.partition(":")
-    if kind not in KINDS:
-        raise InputError(f"{kind!r} is no kind of source; the kinds are {', '.join(KINDS)}")
-    source: Source = getattr(import_module(f"gossipd.sources.{kind}"), KINDS[kind])(argument)
+    if "\0" in spec:
+        raise InputError("a source cannot have a NUL character")
+    head, query = split_query(spec.strip())
+    kind, _, argument = head.partition(":")
+    if (name := kind.lower()) not in KINDS:
+        raise InputError(f"{kind[:40]!r} is no kind of source; the kinds are {', '.join(KINDS)}")
+    source: Source = getattr(import_module(f"gossipd.sources.{name}"), name.title())(
+        argument, query
+    )
+    query.refuse_the_rest()
+    if not source.label.isprintable():
+        source.label = repr(source.label)
     return source

@@ -1,0 +1,49 @@
+"""`replay:PATH?column=NAME`: one column of a table, played from the first read on, in a loop."""
+
+import math
+from bisect import bisect_right
+from pathlib import Path
+from time import monotonic
+
+from gossipd.errors import InputError
+from gossipd.sources.base import NoReading, Reading, Source
+from gossipd.sources.blocking import BlockingCall
+from gossipd.sources.query import Query
+from gossipd.sources.recording import Choices, Recording, read_recording
+
+
+class Replay(Source):
+    default_max_age = math.inf
+
+    def __init__(self, argument: str, query: Query) -> None:
+        super().__init__(query)
+        if not argument:
+            raise InputError("replay: needs a path, as in replay:week.csv?column=garden")
+        choices = Choices(
+            query.text("column"),
+            query.text("time_column"),
+            query.choice("decimal", {"point": ".", "comma": ","}),
+            query.choice("dates", {"dmy": True, "mdy": False}),
+        )
+        self._speed = query.number("speed", 1.0)
+        if not 0 < self._speed <= 1e9:
+            raise InputError(f"option speed is {self._speed:g}; it must be above 0, up to 1e9")
+        self.label = f"replay:{argument}" + (f"?column={choices.column}" if choices.column else "")
+        self._load = BlockingCall(lambda: self._load_now(Path(argument), choices))
+        self._recording: Recording | None = None
+        self._began = 0.0
+
+    async def measure(self) -> Reading:
+        times, values, lines, length = self._recording or await self._load()
+        now = monotonic()
+        self._began = self._began or now
+        position = (now - self._began) * self._speed % length
+        row = bisect_right(times, position) - 1
+        if math.isnan(values[row]):
+            raise NoReading(f"line {lines[row]} has no number in that column")
+        return Reading(values[row], now - (position - times[row]) / self._speed)
+
+    def _load_now(self, path: Path, choices: Choices) -> Recording:
+        """Keeps the recording even if the read that asked for it has run out of time."""
+        self._recording = read_recording(path, choices)
+        return self._recording
