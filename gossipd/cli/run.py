@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import faulthandler
 import logging
 import os
 import resource
@@ -13,6 +14,7 @@ from gossipd.daemon.config import load_config
 from gossipd.daemon.options import OPTIONS, SWITCH
 
 _OPEN_FILES = 4096  # above all the limits on links and connections together
+_PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +23,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "such as key_file. A flag overrides a variable, and a variable the file."
     )
     parser.add_argument("--config", metavar="FILE.toml", help="read settings from this file")
+    parser.add_argument(
+        "--check", action="store_true", help="check the settings and the key, and start nothing"
+    )
     for option in OPTIONS:
         if option.kind is SWITCH:
             parser.add_argument(option.flag, action="store_const", const="true", help=option.help)
@@ -37,16 +42,45 @@ def run(args: argparse.Namespace) -> int:
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is something to reload
     load = partial(load_config, vars(args), os.environ)
     config = load()
-    # The journal adds the time itself.
-    stamp = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "
-    logging.basicConfig(format=f"{stamp}%(levelname)s %(message)s")
-    logging.getLogger("gossipd").setLevel(config.log_level.upper())
+    if args.check:
+        print(f"The settings of node {config.name} are valid.")
+        return 0
+    _start_logging(config.log_level)
     _allow_open_files()
 
-    from gossipd.daemon.process import serve  # aiohttp takes seconds to import on a Pi Zero
+    # aiohttp takes seconds to import on a Pi Zero.
+    from gossipd.daemon.notify import Notifier
+    from gossipd.daemon.process import serve
 
-    asyncio.run(serve(config, load))
+    notifier = Notifier(os.environ)
+    if notifier.watchdog_seconds:
+        faulthandler.enable()  # so that the watchdog's SIGABRT logs where the node hung
+    asyncio.run(serve(config, load, notifier))
     return 0
+
+
+class _JournalFormatter(logging.Formatter):
+    """The journal adds the time itself, and reads a syslog priority from the start of each line."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        priority = _PRIORITIES.get(record.levelno, 3)
+        return "\n".join(f"<{priority}>{line}" for line in super().format(record).split("\n"))
+
+
+def _start_logging(level: str) -> None:
+    handler = logging.StreamHandler()
+    if _logs_to_journal():
+        handler.setFormatter(_JournalFormatter("%(levelname)s %(message)s"))
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", handlers=[handler])
+    logging.getLogger("gossipd").setLevel(level.upper())
+
+
+def _logs_to_journal() -> bool:
+    """The variable alone is no proof: a desktop's terminals inherit it."""
+    with suppress(OSError):
+        stream = os.fstat(2)
+        return os.environ.get("JOURNAL_STREAM") == f"{stream.st_dev}:{stream.st_ino}"
+    return False
 
 
 def _allow_open_files() -> None:

@@ -11,6 +11,7 @@ from gossipd.daemon.address import Address
 from gossipd.daemon.client import LookUp, keepalive_seconds, system_look_up
 from gossipd.daemon.config import Config
 from gossipd.daemon.http import listening
+from gossipd.daemon.notify import Notifier
 from gossipd.daemon.routes import make_app
 from gossipd.daemon.service import Service
 from gossipd.errors import InputError
@@ -37,19 +38,31 @@ async def running(
         await service.close()
 
 
-async def serve(config: Config, load_config: Callable[[], Config]) -> None:
+async def serve(config: Config, load_config: Callable[[], Config], notifier: Notifier) -> None:
     loop = asyncio.get_running_loop()
     signals: asyncio.Queue[signal.Signals] = asyncio.Queue()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         loop.add_signal_handler(number, signals.put_nowait, number)
-    async with running(config) as (service, address):
+    async with running(config) as (service, address), asyncio.TaskGroup() as tasks:
         log.info("gossipd %s: node %s listens on %s", __version__, config.name, address)
         service.gossip.crashed.add_done_callback(lambda _: signals.put_nowait(signal.SIGABRT))
+        notifier.ready(service)
+        reporting = tasks.create_task(notifier.keep_reporting(service))
         while await signals.get() is signal.SIGHUP:
-            try:
-                service.reload(load_config())
-            except InputError as error:
-                log.error("not reloaded, so the running settings stay: %s", error)
+            notifier.reloading()
+            notifier.ready(service, _reload(service, load_config))
+        reporting.cancel()
+        notifier.stopping()
         log.info("stopping")
-        if service.gossip.crashed.done():
-            service.gossip.crashed.result()
+    if service.gossip.crashed.done():
+        service.gossip.crashed.result()
+
+
+def _reload(service: Service, load_config: Callable[[], Config]) -> str | None:
+    """Why the new settings were not taken over, if they were not."""
+    try:
+        service.reload(load_config())
+    except InputError as error:
+        log.error("not reloaded, so the running settings stay: %s", error)
+        return str(error)
+    return None
