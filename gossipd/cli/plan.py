@@ -1,38 +1,168 @@
-"""`gossipd plan`: the network that a file of stations gives."""
+"""`gossipd plan`: the network that a file of stations gives, and the files that deploy it."""
 
 import argparse
 import json
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from gossipd.cli.station_flags import add_station_flags, file_options
+from gossipd.cli.station_flags import (
+    above_zero,
+    add_station_flags,
+    file_options,
+    station_flags_given,
+)
+from gossipd.daemon.config import load_config
+from gossipd.errors import InputError
+from gossipd.fleet import compose, layout
+from gossipd.fleet.configs import DEFAULT_DOMAIN, DEFAULT_SOURCE, config_files
+from gossipd.fleet.drawing import draw
+from gossipd.fleet.outputs import Output, write_all
+from gossipd.fleet.pace import MAX_ROUND, recommended_round
 from gossipd.fleet.stations import StationFile, read_stations
+from gossipd.fleet.thinning import thin
 from gossipd.fleet.topology import DEFAULT_RADIUS, Network, connect
+from gossipd.formats.table import excerpt
+from gossipd.protocol.limits import MAX_PEERS
+from gossipd.protocol.settings import Settings
 
+_DEFAULTS = Settings()
 _LINES_SHOWN = 5
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a CSV file of stations")
+    stations = parser.add_mutually_exclusive_group(required=True)
+    stations.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a CSV of stations")
+    stations.add_argument("--city", action="store_true", help="invent 100 stations instead")
     parser.add_argument("--json", action="store_true", help="print the plan as JSON")
+    parser.add_argument(
+        "--max-links", type=int, metavar="N", help="thin the network, keeping it connected"
+    )
     add_station_flags(parser)
+
+    group = parser.add_argument_group("writing files")
+    group.add_argument("--svg", type=_path, metavar="FILE", help="draw the network")
+    group.add_argument("--compose", type=_path, metavar="DIR", help="write a Compose project")
+    group.add_argument("--configs", type=_path, metavar="DIR", help="write each station's TOML")
+    group.add_argument("--force", action="store_true", help="replace files that differ")
+    group.add_argument(
+        "--round",
+        type=above_zero("seconds"),
+        metavar="SECONDS",
+        help="the round to write (default: as recommended, and at least 60 with --configs)",
+    )
+
+    group = parser.add_argument_group("with --configs")
+    group.add_argument(
+        "--host-column", metavar="NAME", help="the column of hosts (default: a host name or an IP)"
+    )
+    group.add_argument(
+        "--domain",
+        metavar="NAME",
+        help=f"a station with no host is at its short name in this (default: {DEFAULT_DOMAIN})",
+    )
+    group.add_argument(
+        "--source",
+        action="append",
+        metavar="[METRIC=]SPEC",
+        help=f"a sensor that every station has (default: {DEFAULT_SOURCE})",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    file = read_stations(args.file, file_options(args))
+    _check_flags(args)
+    options = replace(
+        file_options(args), host_column=args.host_column, with_hosts=args.configs is not None
+    )
+    file = None if args.city else read_stations(args.file, options)
     radius = args.radius or DEFAULT_RADIUS
-    plan = _describe(file, connect(file.stations, radius), radius)
+    network = connect(file.stations, radius) if file else layout.generate()
+    if args.max_links is not None:
+        network = thin(network, args.max_links)
+    plan = _describe(network, radius) | (_describe_file(file, network) if file else {})
+
+    outputs = list(_deployments(args, network, plan))
+    if args.svg:
+        stations = file.stations if file else ()
+        left_out = [station for station in stations if station.id not in network.graph]
+        outputs.append(Output(args.svg, draw(network, left_out)))
+    write_all(outputs, force=args.force, inputs=[args.file] if file else [])
+    plan["files"] = [str(output.path) for output in outputs]
+
     text = json.dumps(plan, indent=2) if args.json else "\n".join(_report(plan))
     # A terminal that cannot show a station's name gets its escapes.
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    for warning in _warnings(args, network, plan):
+        print("gossipd: warning:", warning, file=sys.stderr)
     return 0
 
 
-def _describe(file: StationFile, network: Network, radius: float) -> dict[str, Any]:
+def _path(text: str) -> Path:
+    if not text:  # an unset shell variable, which Path would take for the current folder
+        raise argparse.ArgumentTypeError("the path is empty")
+    return Path(text)
+
+
+def _check_flags(args: argparse.Namespace) -> None:
+    about_file = station_flags_given(args) + ["--host-column"] * (args.host_column is not None)
+    if args.city and about_file:
+        raise InputError(f"{about_file[0]} applies to a station file, not to --city")
+    for name in "host_column", "domain", "source":
+        if getattr(args, name) is not None and not args.configs:
+            raise InputError(f"--{name.replace('_', '-')} applies only with --configs")
+    if args.round and not (args.configs or args.compose):
+        raise InputError("--round applies only with --configs or --compose")
+    if args.round and not 1 <= args.round <= MAX_ROUND:
+        raise InputError(f"--round is {args.round:g}; it must be from 1 to {MAX_ROUND:,}")
+    load_config({"source": args.source}, {})  # refuses what every node would refuse
+
+
+def _deployments(
+    args: argparse.Namespace, network: Network, plan: dict[str, Any]
+) -> Iterator[Output]:
+    if (args.compose or args.configs) and plan["degree"]["max"] > MAX_PEERS:
+        raise InputError(
+            f"a station has {plan['degree']['max']:,} peers and the most is {MAX_PEERS}; "
+            "use --max-links or a smaller --radius"
+        )
+    if args.compose:
+        yield from compose.compose_files(
+            network, args.compose, round_seconds=args.round or plan["round"], invented=args.city
+        )
+    if args.configs:
+        yield from config_files(
+            network,
+            args.configs,
+            # A network that grows keeps its round for longer if it begins with the default.
+            round_seconds=args.round or max(plan["round"], _DEFAULTS.terms.round_seconds),
+            domain=DEFAULT_DOMAIN if args.domain is None else args.domain,
+            sources=args.source or [DEFAULT_SOURCE],
+        )
+
+
+def _warnings(args: argparse.Namespace, network: Network, plan: dict[str, Any]) -> Iterator[str]:
+    entries, fit = plan["neighbour_entries"], compose.links_that_fit(network)
+    if entries > compose.DEFAULT_NEIGHBOUR_ENTRIES and (args.compose or not args.configs):
+        thinner = f"use --max-links {fit}, or " if fit >= plan["nodes"] else ""
+        yield (
+            f"as containers on one host, these nodes need {entries:,} neighbour-table entries, and "
+            f"Linux drops packets past {compose.DEFAULT_NEIGHBOUR_ENTRIES:,}; {thinner}raise "
+            "net.ipv4.neigh.default.gc_thresh3"
+        )
+    if args.round and args.round < plan["round"]:
+        yield f"rounds of {args.round:g} s may not settle; {plan['round']:,} s is recommended"
+    if plan["round"] == MAX_ROUND:
+        yield "even the longest round may not settle; add links, or shorten the nodes' interval"
+    found = {str(path) for path in args.configs.glob("*.toml")} if args.configs else set()
+    if others := sorted(found.difference(plan["files"])):
+        example = excerpt(Path(others[0]).name)
+        yield f"TOML files that are not of this plan were left alone: {len(others)}, as {example}"
+
+
+def _describe(network: Network, radius: float) -> dict[str, Any]:
     degrees = [degree for _, degree in network.graph.degree]
     return {
         "nodes": len(network.stations),
@@ -41,6 +171,16 @@ def _describe(file: StationFile, network: Network, radius: float) -> dict[str, A
         "radius": radius,
         "degree": {"min": min(degrees), "mean": sum(degrees) / len(degrees), "max": max(degrees)},
         "bridges": network.bridges,
+        "round": recommended_round(network.graph, _DEFAULTS.interval),
+        "neighbour_entries": compose.neighbour_entries(network),
+        "dropped": [],
+        "columns": None,
+        "rows": None,
+    }
+
+
+def _describe_file(file: StationFile, network: Network) -> dict[str, Any]:
+    return {
         "dropped": [asdict(station) for station in (*file.dropped, *network.dropped)],
         "columns": {"id": file.id_column, "reading": file.reading_column},
         "rows": {
@@ -55,17 +195,29 @@ def _describe(file: StationFile, network: Network, radius: float) -> dict[str, A
 def _report(plan: dict[str, Any]) -> Iterator[str]:
     degree, rows, columns = plan["degree"], plan["rows"], plan["columns"]
     connectivity = "none" if plan["connectivity"] is None else f"{plan['connectivity']:.2e}"
-    yield f"Nodes         {plan['nodes']:,}, told apart by the column {columns['id']}"
+    origin = f"told apart by the column {columns['id']}" if columns else "in an invented city"
+    yield f"Nodes         {plan['nodes']:,}, {origin}"
     yield f"Links         {plan['edges']:,}, each shorter than {plan['radius']:g} m"
     yield f"Peers         {degree['min']} to {degree['max']} each, {degree['mean']:.1f} on average"
     yield f"Connectivity  {connectivity}"
-    yield f"Readings      {columns['reading'] or 'none'}"
+    yield f"Round         {plan['round']:,} s or more, at an interval of {_DEFAULTS.interval:g} s"
+    yield f"Readings      {(columns['reading'] or 'none') if columns else 'invented'}"
     yield from _section(
         "Links whose loss would split the network", [f"{a} -- {b}" for a, b in plan["bridges"]]
     )
     yield from _section(
         "Stations left out", [f"{each['id']}: {each['reason']}" for each in plan["dropped"]]
     )
+    if rows:
+        yield from _account_for(rows)
+    files = plan["files"]
+    more = [f"and {len(files) - _LINES_SHOWN:,} more"] if len(files) > _LINES_SHOWN else []
+    if files:
+        yield f"\nFiles ({len(files):,})"
+        yield from (f"  {path}" for path in files[:_LINES_SHOWN] + more)
+
+
+def _account_for(rows: dict[str, Any]) -> Iterator[str]:
     yield f"\nRows ({rows['total']:,})"
     yield f"  {rows['used']:,} gave a station"
     if rows["repeats"]:

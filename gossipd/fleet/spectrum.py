@@ -15,9 +15,9 @@ import numpy as np
 _TOLERANCE = 1e-9
 
 
-def algebraic_connectivity(graph: nx.Graph) -> float:
-    """λ₂ of a connected graph with at least one edge."""
-    steps = _lanczos(graph)
+def algebraic_connectivity(graph: nx.Graph, weights: Sequence[float] = (1.0,)) -> float:
+    """λ₂ of a connected graph with at least one edge. `weights` go with `graph.edges`."""
+    steps = _lanczos(graph, weights)
     matrix: list[tuple[float, float]] = []
     estimate = math.inf
     while more := list(islice(steps, max(64, len(matrix)))):
@@ -28,17 +28,18 @@ def algebraic_connectivity(graph: nx.Graph) -> float:
     return estimate
 
 
-def _lanczos(graph: nx.Graph) -> Iterator[tuple[float, float]]:
+def _lanczos(graph: nx.Graph, weights: Sequence[float]) -> Iterator[tuple[float, float]]:
     """Rows of the tridiagonal matrix: each diagonal entry, and the entry to its left."""
     index = {node: i for i, node in enumerate(graph)}
     n = len(index)
     tails, heads = np.array([(index[a], index[b]) for a, b in graph.edges]).T.copy()
+    conductance = np.array(weights)
     vector = np.random.default_rng(0).standard_normal(n)
     vector -= vector.mean()
     vector /= np.linalg.norm(vector)
     previous, left = np.zeros(n), 0.0
     while True:
-        flow = vector[tails] - vector[heads]
+        flow = conductance * (vector[tails] - vector[heads])
         image = np.bincount(tails, flow, n) - np.bincount(heads, flow, n) - left * previous
         diagonal = float(image @ vector)
         yield diagonal, left

@@ -7,7 +7,7 @@ first row that has a position and a reading, or just a position if the file has 
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
@@ -44,7 +44,8 @@ _PAIR = (
     ("position", "gps", "geometry", "wkt"),
     ("location",),
 )
-_HEADINGS = tuple(chain(*_ID, *_READING, _LATITUDE, _LONGITUDE, *_PAIR))
+_HOST = (("host", "host name", "rechnername"), ("ip", "ip address", "ip adresse"))
+_HEADINGS = tuple(chain(*_ID, *_READING, _LATITUDE, _LONGITUDE, *_PAIR, *_HOST))
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +54,8 @@ class Station:
     latitude: float
     longitude: float
     reading: float | None = None
+    host: str = ""
+    """Where its node listens, as the file has it, if it does."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +76,9 @@ class FileOptions:
     lon_column: str | None = None
     coordinates_column: str | None = None
     decimal_mark: str | None = None
+    host_column: str | None = None
+    with_hosts: bool = False
+    """Whether hosts are wanted. If not, their columns cannot make a file ambiguous."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +108,7 @@ def read_stations(path: Path, options: FileOptions | None = None) -> StationFile
     if reading_column is not None and not any(row.cells[0] for row in table.rows(reading_column)):
         reading_column = None
     reader = _RowReader(table, id_column, position_columns, reading_column, options.decimal_mark)
+    hosts = _hosts(table, id_column, options) if options.with_hosts else {}
 
     stations: dict[str, Station] = {}
     excuses: dict[str, str] = {}
@@ -119,7 +126,7 @@ def read_stations(path: Path, options: FileOptions | None = None) -> StationFile
     if not stations:
         raise _no_stations(table, excuses)
     return StationFile(
-        stations=tuple(stations.values()),
+        stations=tuple(replace(s, host=hosts[i]) if i in hosts else s for i, s in stations.items()),
         dropped=tuple(Dropped(i, why) for i, why in excuses.items() if i and i not in stations),
         rows=rows,
         repeats=repeats,
@@ -205,6 +212,18 @@ def _position_columns(table: Table, options: FileOptions) -> list[int]:
         flags = "--lat-column and --lon-column, or --coordinates-column,"
         raise table.missing("no columns look like a latitude and a longitude", flags)
     return [pair]
+
+
+def _hosts(table: Table, id_column: int, options: FileOptions) -> dict[str, str]:
+    """The host of each station that has one, from any of its rows."""
+    column = table.column(*_HOST, flag="--host-column", chosen=options.host_column)
+    hosts: dict[str, str] = {}
+    for row in () if column is None else table.rows(id_column, column):
+        id, host = row.cells
+        if id and host and hosts.setdefault(id, host).casefold() != host.casefold():
+            problem = f"{excerpt(id)} has the host {excerpt(hosts[id])} above; give it only one"
+            raise table.error(row.line, problem)
+    return hosts
 
 
 def _decimal_mark(table: Table, reading: int, position: list[int]) -> str | None:

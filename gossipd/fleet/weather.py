@@ -12,7 +12,7 @@ from itertools import cycle
 from gossipd.fleet.stations import Station
 
 _DAY = 86_400
-_FRONT_PERIOD = 900
+FRONT_PERIOD = 900
 
 
 def temperature(station: Station, seconds: float) -> float:
@@ -21,7 +21,7 @@ def temperature(station: Station, seconds: float) -> float:
     siting = rng.gauss(0, 0.4)
     district = 0.6 * math.sin(station.latitude * 90) * math.cos(station.longitude * 60)
     day = 4 * math.sin(math.tau * seconds / _DAY)
-    front = 0.5 * math.sin(math.tau * seconds / _FRONT_PERIOD - station.longitude * 15)
+    front = 0.5 * math.sin(math.tau * seconds / FRONT_PERIOD - station.longitude * 15)
     clouds = 0.1 * math.sin(math.tau * (seconds / rng.uniform(120, 300) + rng.random()))
     return round(13 + siting + district + day + front + clouds, 2)
 
