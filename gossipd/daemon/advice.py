@@ -36,7 +36,7 @@ class Finding(NamedTuple):
 
 
 CLONE_ERROR = "another node has this id, as after cloning a card"
-CLONE_CURE = "both count, but give each its own --id"
+CLONE_CURE = "give each its own --id; both count meanwhile"
 CLONE = f"{CLONE_ERROR}; {CLONE_CURE}"
 
 _SAME = "give every node the same {}, and restart those that change"
@@ -55,6 +55,12 @@ CURES = {
     Cause.UNREACHABLE: "check that the peer runs, and that its --listen is not just loopback",
     Cause.TIMEOUT: "check the peer's power and network; on a slow link, raise --timeout",
     Cause.BROKEN: "check the network, and that the address is that of a gossipd node",
+}
+_SUSPECTS = {
+    "file": "the file and the program that writes it",
+    "exec": "the command and its sensor",
+    "mqtt": "the broker, the topic and the device that publishes to it",
+    "replay": "the file and its column",
 }
 
 
@@ -81,3 +87,23 @@ def advice_on(result: Result, settings: Settings) -> Finding | None:
 def longer_rounds(settings: Settings) -> str:
     length = settings.terms.round_seconds
     return f"raise --round from {length:g} to {2 * length:g} on every node"
+
+
+def on_outlier(result: Result) -> Finding:
+    estimate, rounds = result.estimate, result.outlier_rounds
+    error = (
+        f"{result.metric} reads {estimate.reading:.6g} against a trimmed mean of "
+        f"{estimate.trimmed_mean:.6g}, an outlier for {rounds} round{'s' * (rounds > 1)}"
+    )
+    cure = (
+        "check the sensor, where it hangs and its unit; if it is right, raise --outlier-threshold"
+    )
+    return Finding(Trouble.OUTLIER, result.metric, error, cure)
+
+
+def source_cure(spec: str) -> str:
+    kind = spec.partition("?")[0].partition(":")[0]
+    if kind == "push":
+        return "check the program that should send readings to PUT /v1/reading"
+    suspect = _SUSPECTS.get(kind, "the sensor and its wiring")
+    return f"check {suspect}; `gossipd read SPEC` tries the source by itself"

@@ -100,7 +100,16 @@ def _get(name: str, summary: str, schema: Schema, **more: Any) -> Schema:
 
 
 COMMON_PATHS = {
-    "/": _get("page", "A page for a browser.", TEXT, media_type="text/html"),
+    "/": _get("page", "A page for a browser.", TEXT, media_type="text/html", guarded=False),
+    "/static/{name}": _get(
+        "pageFile",
+        "A file of the page. These change between releases.",
+        TEXT,
+        media_type="*/*",
+        parameters=[parameter("name", "path", "The file's name.") | {"example": "index.html"}],
+        errors={404: "The page has no such file."},
+        guarded=False,
+    ),
     "/healthz": _get("liveness", "Whether the process answers.", ref("Liveness"), guarded=False),
     "/openapi.json": _get("openapi", "This document.", {"type": "object"}),
 }
@@ -130,10 +139,10 @@ def _put_reading() -> Schema:
         parameters=[parameter("metric", "query", "Needed if there are several `push` sources.")],
         body=_body(JSON, ref("NewReading"), "`21,5 °C` and `value=21.5` are understood too."),
         errors={
-            400: "The body holds no finite number, or a field is unknown.",
+            400: "The body holds no finite number, or a field or parameter is unknown.",
             403: "No token is set, and the request is from another machine or a web page.",
             404: "The metric has no `push` source.",
-            409: "The query and the body name different metrics.",
+            409: "The request names two metrics, or none where several could be meant.",
             413: "The body is too large.",
         },
     )

@@ -8,14 +8,12 @@ from sys import float_info
 from typing import Any
 
 from gossipd.daemon.advice import Trouble
+from gossipd.daemon.pushed import QUOTED_NUMBER
 from gossipd.protocol.estimate import Unsettled
 from gossipd.protocol.links import LinkState
 from gossipd.protocol.messages import Cause
 
 Schema = dict[str, Any]
-
-QUOTED_NUMBER = r"^[+-]?[0-9]{1,20}([.,][0-9]{1,20})?$"
-"""A reading that a script has put in quotes."""
 
 
 def record(**fields: Schema) -> Schema:

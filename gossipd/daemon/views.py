@@ -4,6 +4,8 @@ from time import monotonic
 from typing import Any
 
 from gossipd.daemon.advice import CLONE, CURES, advice_on
+from gossipd.daemon.health import Health
+from gossipd.daemon.history import History
 from gossipd.daemon.options import DEFAULT_METRIC
 from gossipd.daemon.service import Service
 from gossipd.protocol.estimate import Estimate, Unsettled
@@ -84,6 +86,33 @@ def _figures(estimate: Estimate) -> Json:
         "rank": estimate.rank,
         "nodes": estimate.nodes,
         "trimmed_mean": estimate.trimmed_mean,
+    }
+
+
+def history_view(service: Service, history: History, metric: str) -> Json:
+    rounds = [result_view(result) for result in history.of(metric)]
+    return {"node": service.config.name, "metric": metric, "rounds": rounds}
+
+
+def sources_view(service: Service) -> Json:
+    sources = [
+        {
+            "metric": metric,
+            "source": each.source.label,
+            "reading": each.reading,
+            "error": each.error,
+        }
+        for metric, each in service.sensors.by_metric.items()
+    ]
+    return {"node": service.config.name, "sources": sources}
+
+
+def health_view(service: Service, health: Health) -> Json:
+    return {
+        "node": service.config.name,
+        "healthy": not health.problems,
+        "problems": [finding._asdict() for finding in health.problems],
+        "warnings": [finding._asdict() for finding in health.warnings],
     }
 
 
