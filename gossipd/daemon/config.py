@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gossipd.daemon.address import Address, is_loopback
 from gossipd.daemon.options import OPTIONS, PATH, Option
@@ -16,6 +16,9 @@ from gossipd.formats.text import read_text
 from gossipd.protocol import limits
 from gossipd.protocol.auth import Keyring
 from gossipd.protocol.settings import Settings, Terms
+
+if TYPE_CHECKING:
+    from gossipd.daemon.topics import Outlet
 
 _SPELLINGS = {option.name: option for option in OPTIONS} | {
     f"{option.name}s": option for option in OPTIONS if option.separator
@@ -32,6 +35,7 @@ class Config:
     settings: Settings
     log_level: str = "info"
     insecure: bool = False
+    mqtt: "Outlet | None" = None
     # A reload replaces these.
     peers: tuple[Address, ...] = ()
     sources: Mapping[str, str] = field(default_factory=dict, repr=False)
@@ -59,6 +63,7 @@ def load_config(flags: Flags, environ: Mapping[str, str]) -> Config:
         settings=_settings(values),
         log_level=values["log_level"],
         insecure=values["insecure"],
+        mqtt=values["mqtt"],
         peers=_peers(values["peer"]),
         sources=_sources(values["source"]),
         keyring=read_keyring(values["key_file"]) if values["key_file"] else Keyring(),

@@ -75,6 +75,12 @@ def _source(text: str) -> tuple[str, str]:
     return metric, spec
 
 
+def _outlet(text: str) -> object:
+    from gossipd.daemon.topics import Outlet
+
+    return Outlet.parse(text)
+
+
 SWITCH = Kind("", "true or false", _switch)
 PATH = Kind("PATH", "a path", _checked(Path, lambda path: "\0" not in str(path)))
 _NAME = Kind("NAME", f"1 to {limits.MAX_NAME_LENGTH} printable characters", _checked(str, is_name))
@@ -91,6 +97,7 @@ _SOURCE = Kind(
     "begins with a letter",
     _source,
 )
+_OUTLET = Kind("URL", "a broker, as in mqtt://HOST", _outlet)
 _DEFAULTS = Settings()
 
 # fmt: off
@@ -101,6 +108,7 @@ OPTIONS = (
     Option("peer", _PEER, (), "a neighbour; listing it on one side is enough", r"[\s,]+"),
     Option("source", _SOURCE, (), f"a sensor; the default metric is {DEFAULT_METRIC}",
            r"\s*\n\s*|\s*[,;]\s*(?=[\w.-]+=(?:\w+:|push\b))"),
+    Option("mqtt", _OUTLET, None, "publish results to this broker, with Home Assistant discovery"),
     Option("key_file", PATH, None, "the network's keys, one per line; the first signs"),
     Option("token_file", PATH, None, "a bearer token that queries must then bring"),
     Option("insecure", SWITCH, False, "allow listening beyond loopback without a key"),

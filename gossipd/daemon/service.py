@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
 
@@ -28,16 +28,24 @@ class Service:
         self.sensors = Sensors(config.settings.terms.round_seconds, self._round_ends)
         self.listeners: list[Callable[[Event], None]] = [partial(log_event, config.settings)]
         """Each sees every event, in the middle of a protocol step, so it must only take note."""
+        self._closers: list[Callable[[], Awaitable[None]]] = [self.sensors.close]
         self._relay_reasons: dict[tuple[int, str], str] = {}
 
     async def start(self, look_up: LookUp = system_look_up) -> None:
         self.sensors.configure(self.config.sources)
         await self.sensors.first_readings(_FIRST_READING_SECONDS)
         self.gossip = Gossip(self.config, self.sensors.readings, self._on_event, look_up)
+        self._closers.append(self.gossip.close)
         self._note_relay_reasons()
+        if self.config.mqtt:
+            from gossipd.daemon.publisher import Publisher  # paho is optional, and takes memory
+
+            publisher = Publisher(self.config.mqtt, self.gossip.node, self.sensors.by_metric)
+            self.listeners.append(publisher.note)
+            self._closers.append(publisher.close)
 
     async def close(self) -> None:
-        await asyncio.gather(self.gossip.close(), self.sensors.close())
+        await asyncio.gather(*(close() for close in self._closers))
 
     def reload(self, new: Config) -> None:
         """Take over the peers, sources, keys and token, or raise InputError and take nothing."""

@@ -3,7 +3,8 @@
 import asyncio
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from contextlib import suppress
+from functools import partial
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
@@ -26,16 +27,18 @@ class BlockingCall(Generic[T]):
     async def __call__(self) -> T:
         """Joins the earlier call if that has not returned yet."""
         if self._running is None or self._running.done():
-            outcome: Future[T] = Future()
-            outcome.set_running_or_notify_cancel()
+            outcome: asyncio.Future[T] = asyncio.get_running_loop().create_future()
+            outcome.add_done_callback(lambda done: done.exception())  # may have no waiter
             threading.Thread(target=self._run, args=(outcome,), daemon=True).start()
-            self._running = asyncio.wrap_future(outcome)
-            self._running.add_done_callback(lambda done: done.exception())  # may have no waiter
-        await asyncio.wait([self._running])  # unlike a plain await, this never cancels it
-        return self._running.result()
+            self._running = outcome
+        running = self._running
+        await asyncio.wait([running])  # unlike a plain await, this never cancels it
+        return running.result()
 
-    def _run(self, outcome: Future[T]) -> None:
+    def _run(self, outcome: asyncio.Future[T]) -> None:
         try:
-            outcome.set_result(self._function())
+            report = partial(outcome.set_result, self._function())
         except Exception as error:
-            outcome.set_exception(error)
+            report = partial(outcome.set_exception, error)
+        with suppress(RuntimeError):  # the loop has closed, and nobody is left to tell
+            outcome.get_loop().call_soon_threadsafe(report)

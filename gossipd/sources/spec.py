@@ -6,8 +6,8 @@ from gossipd.errors import InputError
 from gossipd.sources.base import Source
 from gossipd.sources.query import split_query
 
-KINDS = ("const", "file", "push", "replay")
-"""Each is a module here, with a class of the same name."""
+KINDS = ("const", "file", "w1", "sysfs", "exec", "push", "mqtt", "mqtts", "replay")
+"""Each is a class in the module of its name. `mqtts` shares `mqtt`'s."""
 
 
 def open_source(spec: str) -> Source:
@@ -17,9 +17,8 @@ def open_source(spec: str) -> Source:
     kind, _, argument = head.partition(":")
     if (name := kind.lower()) not in KINDS:
         raise InputError(f"{kind[:40]!r} is no kind of source; the kinds are {', '.join(KINDS)}")
-    source: Source = getattr(import_module(f"gossipd.sources.{name}"), name.title())(
-        argument, query
-    )
+    module = import_module(f"gossipd.sources.{name.replace('mqtts', 'mqtt')}")
+    source: Source = getattr(module, name.title())(argument, query)
     query.refuse_the_rest()
     if not source.label.isprintable():
         source.label = repr(source.label)

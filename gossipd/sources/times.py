@@ -18,6 +18,7 @@ _UNITS = (
     (_DAY, r"d|days?|tage?"),
 )
 _UNIX_MILLISECONDS = 1e11  # as seconds, this is past the year 5000
+_LATEST = 1e14  # refuses finer Unix times, which would play a thousand times too slowly
 _MONTHS = "jan feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez"
 
 _CLOCK = re.compile(
@@ -101,6 +102,8 @@ def _count(text: str, unit: float | None, mark: str | None) -> float:
     if (value := parse_number(text, mark)) is None:
         raise ValueError(text)
     if text[-1].isalpha() and (unit := _unit_in(unit_of(text))) is None:
+        raise ValueError(text)
+    if abs(value) > _LATEST:
         raise ValueError(text)
     return value * (unit or (0.001 if value > _UNIX_MILLISECONDS else 1))
 

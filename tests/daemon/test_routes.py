@@ -1,3 +1,4 @@
+import aiohttp
 import pytest
 
 from gossipd.daemon import routes
@@ -69,7 +70,11 @@ async def test_a_token_closes_the_routes_that_read(start, tmp_path):
         assert (await node.request("GET", "/v1/peers", headers={"Authorization": given}))[
             0
         ] == status
+    for path in ("/v1/history", "/v1/sources", "/v1/health", "/metrics", "/openapi.json"):
+        assert (await node.request("GET", path))[0] == 401
     assert await node.get("/healthz") == {"status": "ok"}
+    async with aiohttp.request("GET", f"http://{node.address}/") as page:
+        assert (page.status, page.content_type) == (200, "text/html")
 
 
 async def test_a_fault_in_a_route_is_a_500_and_the_node_goes_on(start, monkeypatch):
@@ -94,3 +99,20 @@ async def test_clones_both_count_with_a_warning(start, caplog):
     estimate = await a.until(lambda body: body["warnings"] and body["nodes"] == 2)
     assert "another node has this id" in estimate["warnings"][0]
     assert "another node has this id" in caplog.text
+
+
+async def test_the_manuals_outlier_is_flagged_and_logged_once(start, caplog):
+    brisk = {"round": "0.6", "interval": "0.005"}
+    broken = await start(source=["const:85"], **brisk)
+    low, *_ = [
+        await start(id=f"n{value}", source=[f"const:{value}"], peer=[broken.address], **brisk)
+        for value in (20, 20.5, 21, 21.5)
+    ]
+    await broken.until(lambda body: body["outlier_rounds"] > 4)
+    # A stall may break the streak, and each streak is logged.
+    streaks = [each["outlier_rounds"] for each in (await broken.get("/v1/history"))["rounds"]]
+    assert caplog.text.count("temperature reads 85 against") == streaks.count(3)
+    for node, deviation, outlier in [(broken, 86.3, True), (low, -1.3, False)]:
+        estimate = await node.settled(nodes=5)
+        assert (estimate["trimmed"], estimate["outlier"]) == (True, outlier)
+        assert estimate["deviation"] == pytest.approx(deviation, abs=0.07)

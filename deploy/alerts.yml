@@ -1,0 +1,87 @@
+# Prometheus alert rules for nodes that are scraped under `job_name: gossipd`.
+# The waits suit the default round of 60 s: a network is right again two rounds after any fault.
+groups:
+  - name: gossipd
+    rules:
+      - alert: GossipdNodeDown
+        expr: up{job="gossipd"} == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} does not answer"
+          description: Check its power and network, and the scrape's token if it has one.
+
+      - alert: GossipdSensorOutlier
+        expr: gossipd_deviation and gossipd_outlier_rounds >= 3
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{ $labels.metric }} on {{ $labels.instance }} is
+            {{ $value | printf "%+.3g" }} spreads from the trimmed mean
+          description: Check the sensor, where it hangs and its unit.
+
+      # A sensor that fails every other round is as much in need of a visit as a dead one.
+      - alert: GossipdSourceFailing
+        expr: avg_over_time(gossipd_source_up[10m]) < 0.8
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} gives no {{ $labels.metric }}, or only at times"
+          description: "`gossipd status {{ $labels.instance }}` gives the cause."
+
+      - alert: GossipdLinkDown
+        expr: gossipd_link_up == 0
+        for: 15m
+        labels: {severity: info}
+        annotations:
+          summary: "{{ $labels.instance }} cannot gossip with {{ $labels.peer }}"
+          description: "`gossipd status {{ $labels.instance }}` gives the cause."
+
+      - alert: GossipdSettingsDiffer
+        expr: gossipd_problem{cause=~"key|version|network|alpha|profile|round"}
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} and {{ $labels.subject }} differ in {{ $labels.cause }}"
+          description: "`gossipd status {{ $labels.instance }}` gives the cure."
+
+      - alert: GossipdRoundTooShort
+        expr: count by (job) (count by (job, instance) (gossipd_problem{cause="short_round"}))
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Rounds end too soon for {{ $value }} of the nodes"
+          description: Raise --round on every node, or lower --interval.
+
+      - alert: GossipdDuplicateId
+        expr: gossipd_warning{cause="clone"}
+        for: 10m
+        labels: {severity: info}
+        annotations:
+          summary: "{{ $labels.instance }} shares the id {{ $labels.subject }} with another node"
+          description: Give each its own --id.
+
+      # Counts alone would miss a split into equal halves, so they are held against the readings.
+      - alert: GossipdNetworkSplit
+        expr: >-
+          min by (job, metric) (gossipd_nodes and gossipd_settled == 1)
+          < count by (job, metric) (gossipd_reading)
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: "Some nodes' {{ $labels.metric }} rests on only {{ $value }} of the readings"
+          description: Each part has its own trimmed mean. Look at the links that are down.
+
+      - alert: GossipdTooManyOutliers
+        expr: >-
+          count by (job, metric) (gossipd_outlier == 1 and gossipd_deviation > 0)
+          > max by (job, metric) (floor(gossipd_nodes * on (job, instance) group_left gossipd_alpha))
+          or
+          count by (job, metric) (gossipd_outlier == 1 and gossipd_deviation < 0)
+          > max by (job, metric) (floor(gossipd_nodes * on (job, instance) group_left gossipd_alpha))
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: "More {{ $labels.metric }} sensors are outliers on one side than are trimmed"
+          description: They now move the trimmed mean. Use the median, and mend them or raise --alpha.

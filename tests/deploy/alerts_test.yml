@@ -1,0 +1,147 @@
+# For `promtool test rules`. Each case has a look-alike that must stay quiet.
+rule_files: [../../deploy/alerts.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: a node that is gone, but not one that restarts or another job's target
+    interval: 1m
+    input_series:
+      - {series: 'up{job="gossipd", instance="a"}', values: 1 0x10}
+      - {series: 'up{job="gossipd", instance="b"}', values: 1x4 0 0 1x5}
+      - {series: 'up{job="printer", instance="c"}', values: 0x10}
+    alert_rule_test:
+      - {alertname: GossipdNodeDown, eval_time: 5m}
+      - alertname: GossipdNodeDown
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {job: gossipd, instance: a, severity: warning}
+            exp_annotations:
+              summary: a does not answer
+              description: Check its power and network, and the scrape's token if it has one.
+
+  - name: an outlier that lasts, but not a spell of sun
+    interval: 1m
+    input_series:
+      - {series: 'gossipd_outlier_rounds{instance="a", metric="t"}', values: 1+1x20}
+      - {series: 'gossipd_deviation{instance="a", metric="t"}', values: -41.27x20}
+      - {series: 'gossipd_outlier_rounds{instance="b", metric="t"}', values: 0x5 1+1x8 0x5}
+      - {series: 'gossipd_deviation{instance="b", metric="t"}', values: 1x5 6x8 1x5}
+    alert_rule_test:
+      - alertname: GossipdSensorOutlier
+        eval_time: 14m
+        exp_alerts:
+          - exp_labels: {instance: a, metric: t, severity: warning}
+            exp_annotations:
+              summary: t on a is -41.3 spreads from the trimmed mean
+              description: Check the sensor, where it hangs and its unit.
+
+  - name: a source that fails half of the time, but not one that failed once
+    interval: 1m
+    input_series:
+      - {series: 'gossipd_source_up{instance="a", metric="t"}', values: 0 1 0 1 0 1 0 1 0 1 0 1 0 1}
+      - {series: 'gossipd_source_up{instance="b", metric="t"}', values: 0 1x13}
+    alert_rule_test:
+      - alertname: GossipdSourceFailing
+        eval_time: 13m
+        exp_alerts:
+          - exp_labels: {instance: a, metric: t, severity: warning}
+            exp_annotations:
+              summary: a gives no t, or only at times
+              description: "`gossipd status a` gives the cause."
+
+  - name: a link that stays down, and a peer with another key
+    interval: 1m
+    input_series:
+      - {series: 'gossipd_link_up{instance="a", peer="b"}', values: 0x20}
+      - {series: 'gossipd_link_up{instance="a", peer="c"}', values: 1x10 0x9}
+      - {series: 'gossipd_problem{instance="a", cause="key", subject="b"}', values: 1x20}
+      - {series: 'gossipd_problem{instance="a", cause="timeout", subject="c"}', values: _x10 1x9}
+      - {series: 'gossipd_problem{instance="a", cause="short_round", subject="t"}', values: 1x20}
+    alert_rule_test:
+      - alertname: GossipdLinkDown
+        eval_time: 19m
+        exp_alerts:
+          - exp_labels: {instance: a, peer: b, severity: info}
+            exp_annotations:
+              summary: a cannot gossip with b
+              description: "`gossipd status a` gives the cause."
+      - alertname: GossipdSettingsDiffer
+        eval_time: 19m
+        exp_alerts:
+          - exp_labels: {instance: a, cause: key, subject: b, severity: warning}
+            exp_annotations:
+              summary: a and b differ in key
+              description: "`gossipd status a` gives the cure."
+
+  - name: one alert for short rounds, however many nodes and metrics have them
+    interval: 1m
+    input_series:
+      - {series: 'gossipd_problem{instance="a", cause="short_round", subject="t"}', values: 1x10}
+      - {series: 'gossipd_problem{instance="a", cause="short_round", subject="h"}', values: 1x10}
+      - {series: 'gossipd_problem{instance="b", cause="short_round", subject="t"}', values: 1x10}
+      - {series: 'gossipd_problem{instance="c", cause="round", subject="a"}', values: 1x10}
+    alert_rule_test:
+      - alertname: GossipdRoundTooShort
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: Rounds end too soon for 2 of the nodes
+              description: Raise --round on every node, or lower --interval.
+
+  - name: a cloned card, but no other warning
+    interval: 1m
+    input_series:
+      - {series: 'gossipd_warning{instance="a", cause="clone", subject="pi"}', values: 1x10}
+      - {series: 'gossipd_warning{instance="b", cause="alone", subject="b"}', values: 1x10}
+    alert_rule_test:
+      - alertname: GossipdDuplicateId
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {instance: a, cause: clone, subject: pi, severity: info}
+            exp_annotations:
+              summary: a shares the id pi with another node
+              description: Give each its own --id.
+
+  - name: a split into equal halves, but not a relay or a count that is not settled
+    interval: 1m
+    input_series:
+      - {series: 'gossipd_reading{instance="a", metric="t"}', values: 20x30}
+      - {series: 'gossipd_reading{instance="b", metric="t"}', values: 21x30}
+      - {series: 'gossipd_nodes{instance="a", metric="t"}', values: 2x14 1x15}
+      - {series: 'gossipd_nodes{instance="b", metric="t"}', values: 1x30}
+      - {series: 'gossipd_nodes{instance="relay", metric="t"}', values: 2x14 1x15}
+      - {series: 'gossipd_settled{instance="a", metric="t"}', values: 1x30}
+      - {series: 'gossipd_settled{instance="b", metric="t"}', values: 0x14 1x15}
+      - {series: 'gossipd_settled{instance="relay", metric="t"}', values: 1x30}
+    alert_rule_test:
+      - {alertname: GossipdNetworkSplit, eval_time: 14m}
+      - alertname: GossipdNetworkSplit
+        eval_time: 25m
+        exp_alerts:
+          - exp_labels: {metric: t, severity: critical}
+            exp_annotations:
+              summary: Some nodes' t rests on only 1 of the readings
+              description: Each part has its own trimmed mean. Look at the links that are down.
+
+  - name: two outliers on a side where one is trimmed, but not one on each side
+    interval: 1m
+    input_series:
+      - {series: 'gossipd_alpha{instance="a"}', values: 0.2x45}
+      - {series: 'gossipd_nodes{instance="a", metric="t"}', values: 9x45}
+      - {series: 'gossipd_outlier{instance="a", metric="t"}', values: 1x45}
+      - {series: 'gossipd_outlier{instance="b", metric="t"}', values: 1x45}
+      - {series: 'gossipd_outlier{instance="c", metric="t"}', values: 0x45}
+      - {series: 'gossipd_deviation{instance="a", metric="t"}', values: 9x14 -9x14 -9x14}
+      - {series: 'gossipd_deviation{instance="b", metric="t"}', values: 9x14 9x14 -9x14}
+      - {series: 'gossipd_deviation{instance="c", metric="t"}', values: 1x45}
+    alert_rule_test:
+      - alertname: GossipdTooManyOutliers
+        eval_time: 14m
+        exp_alerts: &too_many
+          - exp_labels: {metric: t, severity: critical}
+            exp_annotations:
+              summary: More t sensors are outliers on one side than are trimmed
+              description: They now move the trimmed mean. Use the median, and mend them or raise --alpha.
+      - {alertname: GossipdTooManyOutliers, eval_time: 29m}
+      - {alertname: GossipdTooManyOutliers, eval_time: 44m, exp_alerts: *too_many}
