@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 _SPELLINGS = {option.name: option for option in OPTIONS} | {
     f"{option.name}s": option for option in OPTIONS if option.separator
 }
+# Text pasted from a web page has no-break spaces, which TOML refuses and no editor shows.
+_BEFORE_A_VALUE = re.compile(r"^[\w\t \xa0=-]+", re.MULTILINE)
 
 Flags = Mapping[str, str | list[str] | None]
 """As typed, by the option's name. `config` is the TOML file."""
@@ -85,8 +87,9 @@ def _given(flags: Flags, environ: Mapping[str, str]) -> dict[str, tuple[str, obj
 
 
 def _from_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, "configuration file", max_bytes=1024 * 1024)
     try:
-        table = tomllib.loads(read_text(path, "configuration file", max_bytes=1024 * 1024))
+        table = tomllib.loads(_BEFORE_A_VALUE.sub(lambda m: m[0].replace("\xa0", " "), text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from error
     values = {}

@@ -105,6 +105,9 @@ def _values(table: Table, column: int, mark: str | None) -> Iterator[tuple[int, 
         except AmbiguousNumberError:
             raise table.error(row.line, ambiguous(text)) from None
         if value is None:
+            # `n/a` and `#DIV/0!` mark an outage, but `(1.5)` was meant as a number.
+            if any(map(str.isdigit, text)) and not text.startswith("#"):
+                raise table.error(row.line, f"{excerpt(text)} is not a number such as -1.5")
             yield row.line, math.nan
         else:
             unit = usual if text[-1].isdigit() else unit_of(text)

@@ -30,6 +30,7 @@ _NAMED_DATE = re.compile(
     r"(?:[^\W\d]+\.?,? )?(?:(\d\d?)(?:st|nd|rd|th)?[. -]*([^\W\d]{3,})"
     r"|([^\W\d]{3,})\.? (\d\d?)(?:st|nd|rd|th)?)[.,]*[ -](\d\d|\d{4})"
 )
+_SPREADSHEET_DAY = re.compile(r"[45]\d{4}(?:[.,]\d+)?")  # from 2009 to 2064
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(\d\d)?(\d\d)?(\d\d)?")
 
 
@@ -45,8 +46,13 @@ def read_times(
         raise table.error(table.header.line, "there are no rows below the header")
     heading, sample = table.header.cells[columns[0]].casefold(), first[1]
     if _is_count(sample, heading):
-        count = partial(_count, unit=_unit_in(heading), mark=mark)
-        return _convert(table, texts(), count)
+        unit = _unit_in(heading)
+        if unit is None and _SPREADSHEET_DAY.fullmatch(sample):
+            if "dat" not in heading:
+                problem = "may be seconds or a spreadsheet's days; add (s) or (d) to its heading"
+                raise table.error(first[0], f"{excerpt(sample)} {problem}")
+            unit = _DAY
+        return _convert(table, texts(), partial(_count, unit=unit, mark=mark))
     if _CLOCK.fullmatch(sample.casefold()):
         return _past_midnight(_convert(table, texts(), _time_of_day))
 
@@ -76,7 +82,7 @@ def _convert(
         except (ValueError, OverflowError):
             problem = "write all as seconds, or all as in 2025-04-14 09:30, or set time_column="
             raise table.error(line, f"{excerpt(text)} is not a time; {problem}") from None
-    return array("d", (time - times[0] for time in times))
+    return array("d", (round(time - times[0], 3) for time in times))
 
 
 def ambiguous(text: str) -> str:
@@ -99,11 +105,9 @@ def _unit_in(text: str) -> float | None:
 
 
 def _count(text: str, unit: float | None, mark: str | None) -> float:
-    if (value := parse_number(text, mark)) is None:
+    if (value := parse_number(text, mark)) is None or abs(value) > _LATEST:
         raise ValueError(text)
     if text[-1].isalpha() and (unit := _unit_in(unit_of(text))) is None:
-        raise ValueError(text)
-    if abs(value) > _LATEST:
         raise ValueError(text)
     return value * (unit or (0.001 if value > _UNIX_MILLISECONDS else 1))
 

@@ -30,6 +30,7 @@ def test_a_flag_beats_a_variable_and_a_variable_beats_the_file(tmp_path):
 
 
 def test_each_setting_works_in_all_three_places(tmp_path):
+    pytest.importorskip("paho.mqtt")
     (tmp_path / "secret").write_text("ab" * 32)
     secret = str(tmp_path / "secret")
     values = {
@@ -37,6 +38,7 @@ def test_each_setting_works_in_all_three_places(tmp_path):
         "listen": "[::1]:9",
         "peer": "pi-2.local:9",
         "source": "humidity=const:2,5",
+        "mqtt": "mqtt://localhost/city",
         "key_file": secret,
         "token_file": secret,
         "insecure": "true",
@@ -58,7 +60,27 @@ def test_each_setting_works_in_all_three_places(tmp_path):
         assert by_flag != load_config(base, {})
         assert by_flag == load_config(base, {f"GOSSIPD_{name.upper()}": value})
         assert by_flag == from_toml(tmp_path, f'{name} = "{value}"', base)
-    assert set(values) <= {option.name for option in OPTIONS}
+    assert set(values) == {option.name for option in OPTIONS}
+
+
+def test_pasted_no_break_spaces_are_spaces_outside_values(tmp_path):
+    assert from_toml(tmp_path, '\xa0id\xa0=\xa0"a\xe9"\nalpha =\xa00.1').name == "a\xe9"
+
+
+def test_options_do_not_split_a_list_of_sources():
+    text = "file:a?scale=0,5&offset=1,wind=push?max_age=5;rain=w1:\nsun=exec:cut -d, -f2 x"
+    assert load_config({}, {"GOSSIPD_SOURCES": text}).sources == {
+        "temperature": "file:a?scale=0,5&offset=1",
+        "wind": "push?max_age=5",
+        "rain": "w1:",
+        "sun": "exec:cut -d, -f2 x",
+    }
+
+
+def test_a_wrong_metric_does_not_show_its_source():
+    with pytest.raises(InputError, match="'a b' is no metric") as error:
+        load_config({"source": ["a b=exec:probe --token s3same"]}, {})
+    assert "s3same" not in str(error.value)
 
 
 def test_lists_in_variables():

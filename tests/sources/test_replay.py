@@ -38,6 +38,8 @@ async def play(source, clock, moments=PLAYED):
         ("value\tseconds\n22 °C\t1800\n-1.25 °C\t600\n20.5 °C\t0\n", ""),
         ("a,when\n20.5,0\n-1.25,600\n22,1800", "time_column=when"),
         ("time,a\n0,20.5\n0,20.5\n600,-1.25\n1800,22", ""),
+        ("Datum;a\n45761,375;20,5\n45761,3819444444;-1,25\n45761,3958333333;22", ""),
+        ("time (s),a\n45000,20.5\n45600,-1.25\n46800,22", ""),
         ("time (min),a\n0,20.5\n10,-1.25\n30,22", ""),
         ("time,a (°F)\n0,68.9\n600,29.75\n1800,71.6", ""),
         ("Datum;Uhrzeit;a\n14.04.25;23:50;20,5\n15.04.25;00:00;-1,25\n15.04.25;00:20;22", ""),
@@ -88,7 +90,7 @@ async def test_a_date_that_reads_both_ways_is_for_the_user_to_settle(replay, clo
 
 
 async def test_a_cell_with_no_number_is_an_outage_that_names_its_line(replay, clock):
-    played = await play(replay("time,a\n0,1\n1,\n2,nan\n3,4"), clock, range(4))
+    played = await play(replay("time,a\n0,1\n1,\n2,#DIV/0!\n3,4"), clock, range(4))
     cause = "line {} has no number in that column".format
     assert played == {0: 1, 1: cause(3), 2: cause(4), 3: 4}
 
@@ -119,6 +121,8 @@ async def test_one_row_plays_for_ever(replay, clock):
         ("time,a\n-1e308,1\n1e308,2", "", "line 2: '-1e308' is not a time"),
         ("time,a\n0,1\n5,2\n0,3", "", "line 4: line 2 has the same time"),
         ("time;a\n0;1,013", "", "line 2: '1,013' .* decimal=point or decimal=comma"),
+        ("time,a\n45761.375,1", "", r"line 2: .* add \(s\) or \(d\) to its heading"),
+        ("time,a\n0,1\n1,(1.5)", "", r"line 3: '\(1.5\)' is not a number"),
         ("time,a\n0,20,5", "", "line 2: 3 cells under 2 headings"),
     ],
 )
