@@ -1,0 +1,25 @@
+// Readings as colours: blue below the trimmed mean and orange above, which colour-blind eyes tell
+// apart. The scale follows the robust spread, so a broken sensor does not wash it out.
+
+import { clamp } from "./format.js";
+
+const SPREADS = 2;
+const LIGHT = [[24, 84, 178], [92, 165, 230], [205, 208, 204], [247, 170, 62], [208, 84, 14]];
+const DARK = [[48, 116, 245], [112, 190, 250], [226, 230, 226], [252, 190, 84], [246, 118, 34]];
+
+/** Null until there is a result to centre it on. */
+export function scaleOf(part) {
+  if (!part) return null;
+  const stops = matchMedia("(prefers-color-scheme: dark)").matches ? DARK : LIGHT;
+  const middle = part.trimmed_mean;
+  const reach = SPREADS * (part.spread || 1);
+  const position = (value) => clamp((value - middle) / reach, -1, 1) || 0;
+  const rgbAt = (position) => {
+    const step = (position + 1) * 2;
+    const index = Math.min(Math.floor(step), 3);
+    return stops[index].map((from, k) => from + (stops[index + 1][k] - from) * (step - index));
+  };
+  const cssAt = (position) => `rgb(${rgbAt(position).map(Math.round)})`;
+  const css = (value) => cssAt(position(value));
+  return { low: middle - reach, middle, high: middle + reach, position, rgbAt, cssAt, css };
+}

@@ -1,0 +1,74 @@
+// Where each station is drawn: by its coordinates, or by its links if no node has any.
+
+import { clamp } from "./format.js";
+import { schematic } from "./schematic.js";
+
+const METRES_PER_DEGREE = 111_195;
+
+/** Returns each id's point, the marks' radius, and for a true map the metres in a unit. */
+export function place(nodes, links, { width, height }) {
+  const radius = clamp(Math.sqrt((width * height) / nodes.length) / 9.5, 2.5, 11);
+  const margin = 2 * radius + 14;
+  const located = nodes.filter((node) => node.latitude !== null);
+  const shelved = located.length ? nodes.filter((node) => node.latitude === null) : [];
+
+  // Among true places a guessed one would mislead, so those without go on a shelf below.
+  const step = Math.min(4 * radius, Math.sqrt((width * height) / 5 / (shelved.length || 1)));
+  const perRow = Math.max(Math.floor((width - 2 * margin) / step), 1);
+  const shelf = shelved.length ? height - 30 - step * Math.ceil(shelved.length / perRow) : null;
+
+  const points = located.length ? project(located) : schematic(nodes, links);
+  const floor = shelf ?? height;
+  const zoom = fit([...points.values()], width, floor, margin);
+  separate([...points.values()], 2.5 * radius, width, floor);
+  shelved.forEach((node, index) => {
+    const [column, row] = [index % perRow, Math.floor(index / perRow)];
+    points.set(node.id, { x: margin + step * column, y: shelf + 26 + step * (row + 0.5) });
+  });
+  const isMap = located.length > 0;
+  return { points, radius, shelf, isMap, metres: isMap && zoom ? 1 / zoom : null };
+}
+
+/** Metres east and south of the first station, which also copes with the date line. */
+function project(nodes) {
+  const [{ latitude, longitude }] = nodes;
+  const shrink = Math.cos((latitude * Math.PI) / 180);
+  const point = (node) => ({
+    x: (((node.longitude - longitude + 540) % 360) - 180) * shrink * METRES_PER_DEGREE,
+    y: (latitude - node.latitude) * METRES_PER_DEGREE,
+  });
+  return new Map(nodes.map((node) => [node.id, point(node)]));
+}
+
+/** Centres the points in the box, and returns the zoom, which is 0 if they are all in one spot. */
+function fit(points, width, height, margin) {
+  const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
+  const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
+  const room = (side) => Math.max(side - 2 * margin, 1);
+  const most = Math.min(room(width) / (right - left), room(height) / (bottom - top));
+  const zoom = Number.isFinite(most) ? most : 0;
+  for (const point of points) {
+    point.x = width / 2 + zoom * (point.x - (left + right) / 2);
+    point.y = height / 2 + zoom * (point.y - (top + bottom) / 2);
+  }
+  return zoom;
+}
+
+/** Nudges apart the marks that would cover each other, such as two sensors on one roof. */
+function separate(points, gap, width, height) {
+  points.forEach((point, index) => {
+    point.x += Math.cos(index * 2.4) / 100;
+    point.y += Math.sin(index * 2.4) / 100;
+  });
+  for (let pass = 0; pass < 30; pass++) {
+    points.forEach((a, index) => {
+      for (const b of points.slice(0, index)) {
+        const [dx, dy] = [a.x - b.x, a.y - b.y];
+        if (Math.abs(dx) >= gap || Math.abs(dy) >= gap) continue;
+        const push = Math.max(gap / (Math.hypot(dx, dy) || gap) - 1, 0) / 2;
+        [a.x, a.y, b.x, b.y] = [a.x + dx * push, a.y + dy * push, b.x - dx * push, b.y - dy * push];
+      }
+      [a.x, a.y] = [clamp(a.x, gap / 2, width - gap / 2), clamp(a.y, gap / 2, height - gap / 2)];
+    });
+  }
+}
