@@ -89,15 +89,22 @@ def longer_rounds(settings: Settings) -> str:
     return f"raise --round from {length:g} to {2 * length:g} on every node"
 
 
-def on_outlier(result: Result) -> Finding:
-    estimate, rounds = result.estimate, result.outlier_rounds
+def on_outlier(result: Result, settings: Settings) -> Finding:
+    reading, summary = result.estimate.reading, result.estimate.summary
+    assert reading is not None and summary is not None
+    rounds = result.outlier_rounds
     error = (
-        f"{result.metric} reads {estimate.reading:.6g} against a trimmed mean of "
-        f"{estimate.trimmed_mean:.6g}, an outlier for {rounds} round{'s' * (rounds > 1)}"
+        f"{result.metric} reads {reading:.6g} against a trimmed mean of "
+        f"{result.estimate.trimmed_mean:.6g}, an outlier for {rounds} round{'s' * (rounds > 1)}"
     )
-    cure = (
-        "check the sensor, where it hangs and its unit; if it is right, raise --outlier-threshold"
-    )
+    is_dragged = abs(summary.kept_mean - summary.median) > abs(reading - summary.median)
+    if is_dragged:
+        cure = (
+            f"the median is {summary.median:.6g}, so look for other sensors that drag the trimmed "
+            f"mean; --alpha {settings.terms.alpha:g} trims too few of {result.estimate.nodes}"
+        )
+    else:
+        cure = "check the sensor, its place and its unit; if it is right, raise --outlier-threshold"
     return Finding(Trouble.OUTLIER, result.metric, error, cure)
 
 

@@ -52,7 +52,7 @@ def _results(node: Node) -> Iterator[Finding]:
         if finding := advice.advice_on(result, node.settings):
             yield finding
         if result.outlier_rounds:
-            yield advice.on_outlier(result)
+            yield advice.on_outlier(result, node.settings)
 
 
 def _node(node: Node, history: History) -> Iterator[Finding]:

@@ -2,7 +2,7 @@
 
 import logging
 
-from gossipd.daemon.advice import CLONE, CURES, PERSISTENT, advice_on
+from gossipd.daemon.advice import CLONE, CURES, PERSISTENT, advice_on, on_outlier
 from gossipd.protocol.events import CloneFound, Event, LinkChanged, Published
 from gossipd.protocol.links import Link, LinkState
 from gossipd.protocol.results import Result
@@ -40,3 +40,6 @@ def _log_result(settings: Settings, result: Result) -> None:
     )
     if result.unsettled_rounds == PERSISTENT and (advice := advice_on(result, settings)):
         log.warning("%s: %s", result.metric, advice)
+    # Not at once, or a reading that hovers at the threshold would fill the log.
+    if result.outlier_rounds == PERSISTENT:
+        log.warning("%s", on_outlier(result, settings))

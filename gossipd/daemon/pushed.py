@@ -33,8 +33,11 @@ def parse_pushed(body: bytes) -> tuple[str | None, float]:
     except (json.JSONDecodeError, RecursionError):
         if text.startswith(("{", "[")):
             raise InputError(f"the body is not valid JSON; {_FORMS}") from None
-        pairs = parse_qsl(text, keep_blank_values=True) if "=" in text else [("value", text)]
-        form = _fields(pairs)
+        if "Content-Disposition" in text:
+            raise InputError(f"the body is multipart, as from `curl -F`; {_FORMS}") from None
+        # `curl -d` does not escape, so a plus is the number's own and no space.
+        pairs = parse_qsl(text.replace("+", "%2B"), keep_blank_values=True)
+        form = _fields(pairs) if "=" in text else {"value": text}
         return form.get("metric"), _from_text(form["value"])
     fields = sent if isinstance(sent, dict) else {"value": sent}
     if not isinstance(fields.get("metric", ""), str):

@@ -72,8 +72,8 @@ class _Routes:
         return json_response(views.estimate_view(self._service, self._metric(request)))
 
     async def history(self, request: web.Request) -> web.Response:
-        metric = self._metric(request)
-        return json_response(views.history_view(self._service, self._history, metric))
+        text = views.history_text(self._service, self._history, self._metric(request))
+        return web.Response(text=text, content_type="application/json")
 
     async def peers(self, request: web.Request) -> web.Response:
         return json_response(views.peers_view(self._service))

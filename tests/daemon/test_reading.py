@@ -52,6 +52,7 @@ def test_what_people_send_is_understood(body, metric, value):
         (b'{"value": 40, "metric": 7}', "not a name"),
         (b"temperature=21.5", "'temperature' is unknown"),
         (b"value=1&value=2", "given twice"),
+        (b'--x\r\nContent-Disposition: form-data; name="value"\r\n\r\n1\r\n--x--', "multipart"),
         (b"\x1f\x8b\x81", "not text"),
     ],
     ids=lambda value: str(value)[:24],
