@@ -23,6 +23,7 @@ MAX_CONTAINERS = 1000
 """A Linux bridge has 1,023 ports."""
 
 _READINGS = "deploy/readings.csv"
+_REPLAY = "replay:/readings.csv?time_column=time_s&column="
 _READING_SECONDS = 20
 _FAULTS_SEED = 0
 
@@ -145,7 +146,7 @@ def compose_files(
             name=name,
             remark=f"  # broken sensor: {fault.value}" if fault else "",
             id=_literal(each.id),
-            source=f"replay:/readings.csv?column={name}" if replayed else f"const:{each.reading}",
+            source=_REPLAY + name if replayed else f"const:{each.reading}",
             peers=_folded(sorted(names[peer] for peer in network.graph[each.id])),
         )
     yield Output(folder / "docker-compose.yml", text)
