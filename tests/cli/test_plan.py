@@ -48,3 +48,45 @@ def test_a_wrong_flag_gets_one_line_that_names_it(town, capsys, flag):
     assert main(["plan", town, flag]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert flag.partition("=")[0] in line
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ([], "FILE --city is required"),
+        (["--city", "town.csv"], "not allowed with"),
+        (["--city", "--radius=5"], "--radius applies to a station file"),
+        (["--city", "--domain=lan"], "--domain applies only with --configs"),
+        (["--city", "--round=5"], "--round applies only with"),
+        (["--city", "--round=0.1", "--configs=etc"], "--round is 0.1"),
+        (["--city", "--max-links=0"], "at least 99 links"),
+        (["--city", "--configs="], "the path is empty"),
+        (["town.csv", "--svg=town.csv", "--force"], "is the station file"),
+    ],
+)
+def test_flags_that_do_not_go_together(town, tmp_path, monkeypatch, capsys, flags, cause):
+    monkeypatch.chdir(tmp_path)
+    assert main(["plan", *flags]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line
+
+
+@pytest.mark.parametrize(("links", "entries"), [(412, 1024), (413, 1026)])
+def test_a_cluster_that_overflows_the_neighbour_table_gets_a_warning(capsys, links, entries):
+    assert main(["plan", "--city", f"--max-links={links}", "--json"]) == 0
+    output, warning = capsys.readouterr()
+    assert json.loads(output)["neighbour_entries"] == entries
+    assert ("1,026" in warning and "--max-links 360" in warning) if entries > 1024 else not warning
+
+
+def test_a_round_shorter_than_recommended_gets_a_warning(tmp_path, capsys):
+    assert main(["plan", "--city", "--round=5", f"--configs={tmp_path}"]) == 0
+    assert "rounds of 5 s may not settle" in capsys.readouterr().err
+
+
+def test_the_files_written_are_listed(town, tmp_path, capsys):
+    flags = f"--svg={tmp_path}/map.svg", f"--configs={tmp_path}/etc", f"--compose={tmp_path}/c"
+    assert main(["plan", town, "--json", *flags]) == 0
+    written = {str(path) for path in tmp_path.rglob("*") if path.is_file()} - {town}
+    assert set(json.loads(capsys.readouterr().out)["files"]) == written
+    assert len(written) == 6

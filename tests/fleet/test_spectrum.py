@@ -28,3 +28,10 @@ def test_agrees_with_a_dense_solver(graph):
 def test_converges_on_a_long_path():
     expected = 2 - 2 * math.cos(math.pi / 2000)
     assert algebraic_connectivity(nx.path_graph(2000)) == pytest.approx(expected, rel=1e-6)
+
+
+def test_weights_go_with_the_edges():
+    graph = nx.lollipop_graph(6, 5)
+    weights = [1 / (1 + i) for i in range(graph.number_of_edges())]
+    nx.set_edge_attributes(graph, dict(zip(graph.edges, weights, strict=True)), "weight")
+    assert algebraic_connectivity(graph, weights) == pytest.approx(nx.laplacian_spectrum(graph)[1])
