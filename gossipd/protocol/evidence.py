@@ -12,6 +12,7 @@ fault simulator measures how often this is wrong.
 """
 
 from collections.abc import Set
+from typing import NamedTuple
 
 from gossipd.protocol.census import Census
 from gossipd.protocol.limits import MAX_COUNT
@@ -23,14 +24,21 @@ _CALM_IF_EXPECTED = 6
 _CALM_IF_SURPRISED = 30
 
 
+class Precedent(NamedTuple):
+    """How the last round ended."""
+
+    settled_count: int | None = None
+    digest: int | None = None
+
+
 class Evidence:
-    def __init__(self, settings: Settings, expected_count: int | None) -> None:
+    def __init__(self, settings: Settings, precedent: Precedent) -> None:
         # A caller that this node does not know of may be backing off, and must get a second try.
         self._calm_if_surprised = max(
             _CALM_IF_SURPRISED, 2 * settings.max_backoff / settings.interval
         )
         self.doubt = 0
-        self._expected_count = expected_count
+        self._precedent = precedent
         self._calm_ticks = 0
         self._agreeing: set[int] = set()  # neighbours whose census equals ours
         self._witnesses: set[int] = set()  # those of them that reported our doubt
@@ -58,10 +66,12 @@ class Evidence:
     def is_complete(self, census: Census, neighbours: Set[int]) -> bool:
         if not neighbours <= self._witnesses:
             return False
-        if census.count == self._expected_count:
+        if census.count == self._precedent.settled_count:
             return self._calm_ticks >= _CALM_IF_EXPECTED
-        # Two origins with one id are clones if they stay, but may be one node that restarted.
-        return self._calm_ticks >= self._calm_if_surprised and not has_clones(census.origins())
+        if self._calm_ticks < self._calm_if_surprised:
+            return False
+        # Two origins with one id may be one node that restarted, unless both were here before.
+        return census.digest == self._precedent.digest or not has_clones(census.origins())
 
     def _raise_doubt(self, doubt: int) -> None:
         self.doubt = min(doubt, MAX_COUNT)

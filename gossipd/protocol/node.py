@@ -232,9 +232,9 @@ class Node:
         readings = self._readings()
         if not on_time:
             readings = dict.fromkeys(readings)
-        counts = self.results.settled_counts()
+        precedents = self.round.precedents(self.results.settled_counts())
         self.round = Round(
-            self.settings, self.origin, number, started, readings, counts, in_step=on_time
+            self.settings, self.origin, number, started, readings, precedents, in_step=on_time
         )
         self._just_booted = False
         self.callers.forget_silent(since=now - self.settings.memory)

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Set
 from typing import Any, Protocol
 
 from gossipd.protocol.estimate import Estimate
+from gossipd.protocol.evidence import Precedent
 from gossipd.protocol.limits import MAX_METRICS
 from gossipd.protocol.messages import AnyParcel, Cause, PaperParcel, Refusal
 from gossipd.protocol.paper import PaperTally
@@ -54,7 +55,7 @@ class Round:
         number: int,
         started: float,
         readings: Mapping[str, float | None],
-        expected_counts: Mapping[str, int | None],
+        precedents: Mapping[str, Precedent],
         *,
         in_step: bool,
     ) -> None:
@@ -65,7 +66,7 @@ class Round:
         self.tallies: dict[str, AnyTally] = {}
         self._settings = settings
         self._origin = origin
-        self._expected_counts = expected_counts
+        self._precedents = precedents
         self._is_paper = settings.terms.profile == "paper"
         for metric, reading in readings.items():
             self._open(metric, reading)
@@ -125,6 +126,14 @@ class Round:
             tally.reading is not None and tally.has_clone() for tally in self.tallies.values()
         )
 
+    def precedents(self, settled_counts: Mapping[str, int | None]) -> dict[str, Precedent]:
+        """All that the next round inherits, and only as evidence."""
+        return {
+            metric: Precedent(settled_counts.get(metric), tally.census.digest)
+            for metric, tally in self.tallies.items()
+            if isinstance(tally, Tally)
+        }
+
     def _tally(self, metric: str) -> AnyTally:
         """A node relays every metric that it hears of."""
         return self.tallies.get(metric) or self._open(metric, None)
@@ -134,6 +143,7 @@ class Round:
         if self._is_paper:
             tally = PaperTally(self._settings, self._origin, reading)
         else:
-            tally = Tally(self._settings, self._origin, reading, self._expected_counts.get(metric))
+            precedent = self._precedents.get(metric, Precedent())
+            tally = Tally(self._settings, self._origin, reading, precedent)
         self.tallies[metric] = tally
         return tally

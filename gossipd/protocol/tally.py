@@ -15,7 +15,7 @@ from math import ulp
 
 from gossipd.protocol.census import Census, Standing
 from gossipd.protocol.estimate import Estimate, Unsettled
-from gossipd.protocol.evidence import Evidence
+from gossipd.protocol.evidence import Evidence, Precedent
 from gossipd.protocol.messages import Parcel
 from gossipd.protocol.origins import are_clones
 from gossipd.protocol.settings import Settings
@@ -38,7 +38,7 @@ def weight_of(standing: Standing, cut: int) -> float:
 
 class Tally:
     def __init__(
-        self, settings: Settings, origin: int, reading: float | None, expected_count: int | None
+        self, settings: Settings, origin: int, reading: float | None, precedent: Precedent
     ) -> None:
         self.reading = reading
         self.census = Census(settings.max_origins)
@@ -49,7 +49,7 @@ class Tally:
         self.done = False
         self._settings = settings
         self._origin = origin
-        self._evidence = Evidence(settings, expected_count)
+        self._evidence = Evidence(settings, precedent)
         self._complete = False
         self._done_peers: set[int] = set()
         self._mean: float | None = None  # outlives a restart of the sums

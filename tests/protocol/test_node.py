@@ -230,6 +230,22 @@ def test_clones_both_count_and_say_so_once():
     assert [event for event in events if isinstance(event, CloneFound)] == [CloneFound(0)]
 
 
+def test_clones_settle_once_they_have_outlasted_a_round():
+    a, b = boot("pi", 1.0), boot("pi", 2.0)
+    a.set_peers(0, ["b"])
+
+    def results_at(end):
+        while (now := min(a.deadline, b.deadline)) < end:
+            b.poll(now)
+            for call in a.poll(now):
+                a.on_reply(now, call, b.answer(now, call.request))
+        results = (node.results.newest["t"] for node in (a, b))
+        return {(each.round, each.estimate.nodes, each.estimate.settled) for each in results}
+
+    assert results_at(61) == {(0, 2, False)}
+    assert results_at(119) == {(1, 2, True)}
+
+
 def test_the_promise_is_withdrawn_when_more_readings_turn_up():
     b = boot("b", 2.0)
     while (now := b.deadline) < 20:
