@@ -1,0 +1,105 @@
+"""What large networks cost, and how the protocol compares with the paper's on the paper's data."""
+
+import gc
+import pickle
+import tracemalloc
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import product
+from math import inf, isqrt
+from random import Random
+from statistics import mean
+
+import networkx as nx
+
+from benchmarks import report
+from benchmarks.city import City
+from benchmarks.simulated import Simulation
+from gossipd.fleet.layout import generate
+from gossipd.lab.virtual import METRIC
+from gossipd.protocol.settings import Profile, Settings, Terms
+from gossipd.protocol.tally import Tally
+
+SIZES = 100, 1_000, 5_000
+ERROR = 0.01
+SEEDS = range(20)
+
+_DAY = 86_400  # a round that never gets in the way
+_MOST_EXCHANGES_PER_NODE = 2_000
+
+
+def _grid(size: int) -> nx.Graph:
+    rows = next(rows for rows in range(isqrt(size), 0, -1) if size % rows == 0)
+    return nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, size // rows))
+
+
+GRAPHS: dict[str, Callable[[int], nx.Graph]] = {
+    "Watts–Strogatz": lambda size: nx.connected_watts_strogatz_graph(size, 4, 0.4, seed=42),
+    "Grid": _grid,
+    "City": lambda size: City.of(generate(size)).graph,
+}
+
+
+def cost(size: int, graph: str) -> tuple[str, ...]:
+    """Per node, until all have counted and their mean error is down to ERROR."""
+    gc.disable()  # nothing here is cyclic, and each pass would walk millions of walkers
+    rng = Random(0)
+    temperatures = [round(rng.gauss(13, 1), 2) for _ in range(size)]
+    city = City(GRAPHS[graph](size), temperatures).broken(size // 10, 100, seed=0)
+    simulation = Simulation(city, Settings(Terms(round_seconds=_DAY)), seed=0)
+    truth, error = city.truth.trimmed_mean, inf
+    tallies = [t for node in simulation.nodes if isinstance(t := node.round.tallies[METRIC], Tally)]
+    while error > ERROR and simulation.exchanges < _MOST_EXCHANGES_PER_NODE * size:
+        simulation.run(until=_DAY - 1, exchanges=simulation.exchanges + 2 * size)
+        if len({tally.census.digest for tally in tallies}) == 1:
+            error = mean(abs((each.trimmed_mean or inf) - truth) for each in simulation.estimates())
+    return (
+        graph,
+        f"{size:,}",
+        f"{simulation.exchanges / size:,.0f}",
+        f"{simulation.bytes / size / 1000:,.0f}",
+        f"{_bytes_held(tallies[0]) / 1000:,.0f}",
+        f"{tallies[0].census.count:,}",
+        f"{error:.4f}",
+    )
+
+
+def _bytes_held(tally: Tally) -> int:
+    """Simulated nodes share their walkers, so this weighs a copy, as a daemon would hold it."""
+    frozen = pickle.dumps(tally)
+    tracemalloc.start()
+    copy = pickle.loads(frozen)
+    held, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    del copy
+    return held
+
+
+def papers_experiment(graph: str, profile: Profile, seed: int) -> float:
+    """The mean error after 80,000 exchanges on the values 1…500, a tenth of them times ten."""
+    rng = Random(seed)
+    values = [
+        10.0 * x if k < 50 else float(x) for k, x in enumerate(rng.sample(range(1, 501), 500))
+    ]
+    rng.shuffle(values)
+    city = City(GRAPHS[graph](500), values)
+    settings = Settings(Terms(profile=profile, round_seconds=_DAY), nodes=500)
+    simulation, truth = Simulation(city, settings, seed), city.truth.trimmed_mean
+    simulation.run(until=_DAY - 1, exchanges=80_000)
+    return mean(abs((each.trimmed_mean or 0.0) - truth) for each in simulation.estimates())
+
+
+def main() -> int:
+    goals = []
+    with ProcessPoolExecutor(2) as pool:
+        for graph, most in (("Watts–Strogatz", 0.01), ("Grid", 0.2)):
+            ours = mean(pool.map(partial(papers_experiment, graph, "exact"), SEEDS))
+            papers = mean(pool.map(partial(papers_experiment, graph, "paper"), SEEDS))
+            print(f"{graph}, 500 nodes: error {ours:.2g}, and {papers:.3g} with the paper's rules")
+            goals.append((f"{graph}: error over the paper's", ours / papers, most))
+    # The largest runs take 4 GB each, which only the end of a process gives back.
+    with ProcessPoolExecutor(2, max_tasks_per_child=1) as pool:
+        header = "Graph", "Nodes", "Exchanges", "Sent, kB", "State, kB", "Count", "Mean error"
+        report.table(header, pool.map(cost, *zip(*product(SIZES, GRAPHS), strict=True)))
+    return report.goals(*goals)

@@ -1,0 +1,36 @@
+"""Holds a simulated round to its bytes, TCP/IP headers included, so that tuning stays."""
+
+from statistics import mean
+
+import pytest
+
+from benchmarks.city import City
+from benchmarks.exchanges import until_right
+from benchmarks.simulated import bytes_per_node_and_round
+from gossipd.fleet.layout import generate
+from gossipd.fleet.stations import FileOptions, read_stations
+from gossipd.fleet.topology import connect
+
+
+@pytest.fixture
+def real_city(basel):
+    return City.of(connect(read_stations(basel, FileOptions(id_column="Name")).stations))
+
+
+def test_a_round_in_the_generated_city_keeps_to_its_budget():
+    city = City.of(generate())
+    one, four = (
+        mean(bytes_per_node_and_round(city, seed, metrics) for seed in range(3))
+        for metrics in (1, 4)
+    )
+    assert one <= 55_000
+    assert four < 2.5 * one
+
+
+def test_a_round_in_basel_keeps_to_its_budget(real_city):
+    assert mean(bytes_per_node_and_round(real_city, seed) for seed in range(3)) <= 50_000
+
+
+@pytest.mark.parametrize(("count", "shift"), [(10, 100), (21, 1e12)])
+def test_basel_is_right_within_10_000_exchanges(real_city, count, shift):
+    assert until_right(real_city.broken(count, shift, seed=0), seed=0) <= 10_000
