@@ -29,8 +29,16 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         if encoding is not None:
             raise
-        text = data.decode("cp1252")
+        text = "".join(map(_decode_line, data.splitlines(keepends=True)))
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode_line(line: bytes) -> str:
+    """Line by line, so that a row added by another program does not garble the rest."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252")
 
 
 def read_text(path: Path, what: str, *, max_bytes: int) -> str:
