@@ -1,3 +1,41 @@
-"""Simulation, and the experiments of the paper."""
+"""Simulation, and the experiments of the paper. docs/lab.md is the manual.
 
-__all__: list[str] = []
+The names in `__all__` are gossipd's public Python API. The modules are private:
+
+    kernels                          the paper's algorithms, to read beside its pseudocode
+    rankers, statistics, trials      their state, what GoTrim estimates, and one trial's errors
+    virtual, daemon_trial            the daemon's protocol code on virtual time, and as a trial
+    graphs, graph_files, sampling    where edges come from
+    simulation                       settings in, `Result` out
+    plots, figures                   what `simulate --plot` and `reproduce` draw
+    faults                           the fault simulator
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gossipd.lab.graph_files import read_graph
+    from gossipd.lab.result import Result
+    from gossipd.lab.simulation import simulate
+    from gossipd.lab.statistics import Statistic
+
+__all__ = ["Result", "Statistic", "read_graph", "simulate"]
+
+# Each is imported on first use, so that the fault simulator does not wait for numba.
+_HOMES = {
+    "Result": "result",
+    "Statistic": "statistics",
+    "read_graph": "graph_files",
+    "simulate": "simulation",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

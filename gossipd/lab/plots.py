@@ -1,0 +1,85 @@
+"""What every picture has in common. matplotlib is imported only when one is drawn."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gossipd.errors import InputError
+from gossipd.lab.arrays import Floats
+from gossipd.lab.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FORMATS = ("png", "svg", "pdf")
+
+_PANEL = (4.2, 3.4)  # inches
+_DPI = 110
+
+
+def check_can_plot() -> None:
+    try:
+        import matplotlib.figure  # noqa: F401
+    except ImportError as error:
+        raise InputError(
+            "drawing needs matplotlib; install it, or gossipd with its `lab` extra"
+        ) from error
+
+
+def new_figure(title: str, panels: int) -> "tuple[Figure, list[Axes]]":
+    from matplotlib.figure import Figure
+
+    width, height = _PANEL
+    figure = Figure(figsize=(max(panels, 1.6) * width, height + 0.5), layout="constrained")
+    # A title may hold a file's name, in which $ is not mathematics.
+    figure.suptitle(title.replace("$", r"\$"), fontsize=11, wrap=True)
+    all_axes = [figure.add_subplot(1, panels, k + 1) for k in range(panels)]
+    for axes in all_axes:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(alpha=0.25)
+    return figure, all_axes
+
+
+def label(axes: "Axes", title: str, x: str, y: str) -> None:
+    """Call it last: the legend lists what has been drawn."""
+    from matplotlib.ticker import EngFormatter
+
+    axes.set_title(title, fontsize=10)
+    axes.set(xlabel=x, ylabel=y)
+    if x == "steps":
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    if axes.get_yscale() == "linear":
+        axes.set_ylim(bottom=0)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(fontsize=8)
+
+
+def draw_errors(
+    axes: "Axes", result: Result, name: str | None, colour: str | None = None, kind: str = ""
+) -> None:
+    """The mean over the trials, in a band that holds two thirds of them."""
+    errors: Floats = result.errors[kind or next(iter(result.errors))]
+    marker = "o" if len(result.steps) == 1 else None
+    (line,) = axes.plot(result.steps, errors.mean(axis=0), label=name, color=colour, marker=marker)
+    low, high = np.quantile(errors, (1 / 6, 5 / 6), axis=0)
+    axes.fill_between(result.steps, low, high, color=line.get_color(), alpha=0.2, linewidth=0)
+
+
+def plot_result(result: Result, title: str, path: Path) -> None:
+    figure, all_axes = new_figure(title, len(result.errors))
+    for axes, (kind, errors) in zip(all_axes, result.errors.items(), strict=True):
+        draw_errors(axes, result, None, kind=kind)
+        means = errors.mean(axis=0)
+        if 0 < 10 * means.min() < means.max():
+            axes.set_yscale("log")
+        label(axes, "", "steps", kind.replace("_", " "))
+    save(figure, path)
+
+
+def save(figure: "Figure", path: Path) -> None:
+    try:
+        figure.savefig(path, dpi=_DPI)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
