@@ -39,11 +39,13 @@ class Source(ABC):
     default_max_age = 0.0
     """With 0, a sensor that fails has no earlier reading to fall back on."""
 
+    default_timeout = 10.0
+
     def __init__(self, query: Query) -> None:
         self._scale = query.number("scale", 1.0)
         self._offset = query.number("offset", 0.0)
         self._max_age = query.seconds("max_age", self.default_max_age)
-        self._timeout = query.seconds("timeout", 10.0)
+        self._timeout = query.seconds("timeout", self.default_timeout)
         if self._scale == 0:
             raise InputError("option scale is 0, which would make every reading the same")
         self._spare: float | None = None

@@ -90,7 +90,7 @@ def _value_column(table: Table, time_columns: list[int], chosen: str | None) -> 
 def _decimal_mark(table: Table, *columns: int) -> str | None:
     """The mark that the first of these columns to show one uses."""
     for column in columns:
-        if marks := decimal_marks(row.cells[0] for row in table.rows(column)):
+        if marks := decimal_marks({row.cells[0] for row in table.rows(column)}):
             return marks.pop() if len(marks) == 1 else None
     return "." if table.delimiter == "," else None
 

@@ -14,6 +14,7 @@ from gossipd.sources.recording import Choices, Recording, read_recording
 
 class Replay(Source):
     default_max_age = math.inf
+    default_timeout = 600.0  # the first read loads the file, which may be large, on a Pi Zero
 
     def __init__(self, argument: str, query: Query) -> None:
         super().__init__(query)

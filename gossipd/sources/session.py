@@ -65,15 +65,20 @@ class Session:
         pause = FIRST_PAUSE_SECONDS
         while True:
             began = monotonic()
-            try:
-                self.problem = await self._converse(await BlockingCall(self._connect)())
-            except (OSError, InputError) as error:
-                self.problem = _explain(error)
+            outcome = await BlockingCall(self._try_to_connect)()
+            self.problem = outcome if isinstance(outcome, str) else await self._converse(outcome)
             self._handlers.on_problem(self.problem)
             if monotonic() - began > LONGEST_PAUSE_SECONDS:
                 pause = FIRST_PAUSE_SECONDS
             await asyncio.sleep(pause * random.uniform(0.5, 1))  # or a city returns all at once
             pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
+
+    def _try_to_connect(self) -> Client | str:
+        """The error itself stays here, since its traceback would keep a failed socket open."""
+        try:
+            return self._connect()
+        except (OSError, ValueError) as error:
+            return _explain(error)
 
     def _connect(self) -> Client:
         broker = self._broker
@@ -152,9 +157,11 @@ class Session:
             self._ended.set_result(why)
 
 
-def _explain(error: OSError | InputError) -> str:
+def _explain(error: OSError | ValueError) -> str:
     if isinstance(error, InputError):
         return str(error)
+    if not isinstance(error, OSError):
+        return "the broker's address is not valid"
     if isinstance(error, ssl.SSLCertVerificationError):
         why = error.verify_message.rstrip(".")
         return f"the broker's certificate is not trusted: {why}; check the host and ca_file"

@@ -31,6 +31,7 @@ _NAMED_DATE = re.compile(
     r"|([^\W\d]{3,})\.? (\d\d?)(?:st|nd|rd|th)?)[.,]*[ -](\d\d|\d{4})"
 )
 _SPREADSHEET_DAY = re.compile(r"[45]\d{4}(?:[.,]\d+)?")  # from 2009 to 2064
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ](?!24)\d\d:\d\d:\d\d(?:Z|[+-]\d\d:\d\d)?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(\d\d)?(\d\d)?(\d\d)?")
 
 
@@ -137,6 +138,9 @@ def _hides_order(text: str) -> bool:
 
 def _timestamp(text: str, day_first: bool | None) -> float:
     """One without a zone counts as UTC, which has no gaps and is the same on every machine."""
+    if _ISO.fullmatch(text):  # the usual form, several times faster this way
+        moment = datetime.fromisoformat(text)
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
     if compact := _COMPACT.fullmatch(text):
         year, month, day, hour, minute, second = map(int, compact.groups("0"))
         return datetime(year, month, day, hour, minute, second, tzinfo=UTC).timestamp()
