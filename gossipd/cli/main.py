@@ -6,6 +6,7 @@ asked for is imported, so that `gossipd run` never pays for numpy.
 
 import argparse
 import importlib
+import re
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -63,5 +64,6 @@ def _unknown(word: str, command: argparse.ArgumentParser) -> str:
     from difflib import get_close_matches
 
     flags = [flag for action in command._actions for flag in action.option_strings]
-    nearest = get_close_matches(word.partition("=")[0], flags, n=1)
-    return f"unknown argument {word}" + (f"; did you mean {nearest[0]}?" if nearest else "")
+    name = re.sub("//.*@", "//…@", word, flags=re.DOTALL).partition("=")[0]  # hides any password
+    nearest = get_close_matches(name, flags, n=1)
+    return f"unknown argument {name}" + (f"; did you mean {nearest[0]}?" if nearest else "")
