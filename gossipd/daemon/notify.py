@@ -90,7 +90,10 @@ def summary(service: Service) -> str:
     """The node in one line, for `systemctl status`."""
     node = service.gossip.node
     up = sum(link.state is LinkState.UP for link in node.links.values())
-    parts = [f"{up} of {len(node.links)} peers up" if node.links else "no peers listed"]
+    peers = f"{up} of {len(node.links)} peers up" if node.links else "no peers listed"
+    since = monotonic() - node.settings.memory
+    callers = sum(caller.last_heard >= since for caller in node.callers)
+    parts = [f"{peers}, called by {callers}" if callers else peers]
     parts += [
         f"no {metric} reading: {error}"
         for metric, sensor in service.sensors.by_metric.items()

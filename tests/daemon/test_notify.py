@@ -152,6 +152,7 @@ async def test_the_status_has_the_peers_and_the_figures(start):
     b = await start(id="b", source=["const:4"], peer=[a.address])
     expected = "1 of 1 peers up; temperature: trimmed mean 2.5, rank 2 of 2, settled"
     await eventually(lambda: summary(b.service) == expected)
+    assert summary(a.service).startswith("no peers listed, called by 1; ")
 
 
 async def test_no_text_can_add_an_assignment_or_overfill_the_datagram(manager, start):
