@@ -11,6 +11,7 @@ from contextlib import suppress
 from functools import partial
 
 from gossipd.daemon.config import load_config
+from gossipd.daemon.lean import import_aiohttp
 from gossipd.daemon.options import OPTIONS, SWITCH
 
 _OPEN_FILES = 4096  # above all the limits on links and connections together
@@ -48,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     _start_logging(config.log_level)
     _allow_open_files()
 
-    # aiohttp takes seconds to import on a Pi Zero.
+    import_aiohttp()  # only now: it takes seconds on a Pi Zero
     from gossipd.daemon.notify import Notifier
     from gossipd.daemon.process import serve
 
