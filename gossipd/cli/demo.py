@@ -1,6 +1,7 @@
 """`gossipd demo`: real daemons on loopback, judged against the right answer."""
 
 import argparse
+import asyncio
 import io
 import signal
 import sys
@@ -13,7 +14,7 @@ from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-from rich.table import Table
+from rich.table import Column, Table
 
 from gossipd.cli.station_flags import (
     above_zero,
@@ -21,9 +22,14 @@ from gossipd.cli.station_flags import (
     file_options,
     station_flags_given,
 )
+from gossipd.daemon.address import Address
 from gossipd.errors import InputError
 from gossipd.fleet import layout
-from gossipd.fleet.cluster import Cluster, ClusterError
+from gossipd.fleet.cluster import Cluster, ClusterError, Json
+from gossipd.fleet.monitor.monitor import Monitor
+from gossipd.fleet.monitor.server import run_until_stopped, serve
+from gossipd.fleet.monitor.targets import Target
+from gossipd.fleet.ports import HOST
 from gossipd.fleet.stations import read_stations
 from gossipd.fleet.topology import DEFAULT_RADIUS, Network, connect
 from gossipd.fleet.trial import FULL_ROUNDS, Poll, watch
@@ -40,6 +46,7 @@ _INTERVALS_PER_ROUND = 250
 # Holds the whole network to 500 exchanges a second, which take about a third of a core.
 _INTERVAL_PER_NODE = 0.002
 _MISTAKES_SHOWN = 10
+_OUTLIERS_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -75,7 +82,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="how many sensors to break (default: a tenth, or none with --stations)",
     )
-    parser.add_argument("--keep", action="store_true", help="leave the network up until Ctrl-C")
+    parser.add_argument(
+        "--keep", action="store_true", help="stay up until Ctrl-C, and serve the monitor's page"
+    )
     parser.add_argument(
         "--seed",
         type=int,
@@ -106,7 +115,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         with Cluster(scenario.network.graph, readings, flags=flags) as cluster:
             verdict = _follow(console, cluster, truth, scenario.round)
-            _report(console, truth, verdict)
+            _report(console, truth, verdict, scenario.faults)
             if args.keep:
                 _keep(console, cluster, scenario)
     except ClusterError as error:
@@ -185,7 +194,7 @@ def _follow(console: Console, cluster: Cluster, truth: Truth, round_seconds: flo
     return poll
 
 
-def _report(console: Console, truth: Truth, verdict: Poll) -> None:
+def _report(console: Console, truth: Truth, verdict: Poll, faults: Mapping[str, Fault]) -> None:
     answers = (estimate["trimmed_mean"] for estimate in verdict.estimates.values() if estimate)
     means = [mean for mean in answers if mean is not None]
     errors = [abs(mean - truth.trimmed_mean) for mean in means]
@@ -194,8 +203,16 @@ def _report(console: Console, truth: Truth, verdict: Poll) -> None:
     table.add_row(f"True {_ALPHA:.0%} trimmed mean", f"{truth.trimmed_mean:.6f}")
     table.add_row("The nodes say", f"{min(means):.6f} to {max(means):.6f}" if means else "nothing")
     table.add_row("Worst node's error", f"{max(errors):.6f}" if errors else "unknown")
-    console.print("", table, "", sep="\n")
     nodes = len(truth.ranks)
+    flagged = {id: each for id, each in verdict.estimates.items() if each and each["outlier"]}
+    caught = len(flagged.keys() & faults.keys())
+    if faults:
+        table.add_row("Broken sensors flagged", f"{caught} of {len(faults)}")
+    others = "Other sensors flagged" if faults else "Sensors flagged"
+    table.add_row(others, f"{len(flagged) - caught} of {nodes - len(faults)}")
+    console.print("", table, "", sep="\n")
+    if flagged:
+        console.print(_outliers(flagged, faults), "", sep="\n")
     if not verdict.mistakes:
         console.print(
             f"Every node is right: a count of {nodes}, its exact rank, "
@@ -210,16 +227,41 @@ def _report(console: Console, truth: Truth, verdict: Poll) -> None:
     console.print("A thin network or a busy machine needs a longer --round.")
 
 
+def _outliers(flagged: Mapping[str, Json], faults: Mapping[str, Fault]) -> Table:
+    figures = (Column(title, justify="right") for title in ("Reading", "Deviation"))
+    table = Table(Column("Flagged", overflow="fold"), *figures, box=None)
+    if faults:
+        table.add_column("Fault")
+    worst = sorted(flagged, key=lambda id: -abs(flagged[id]["deviation"]))
+    for id in worst[:_OUTLIERS_SHOWN]:
+        fault = [faults[id].value if id in faults else "none"] if faults else []
+        table.add_row(
+            id, f"{flagged[id]['reading']:.2f}", f"{flagged[id]['deviation']:+.1f}", *fault
+        )
+    if len(worst) > _OUTLIERS_SHOWN:
+        table.add_row(f"and {len(worst) - _OUTLIERS_SHOWN} more")
+    return table
+
+
 def _keep(console: Console, cluster: Cluster, scenario: _Scenario) -> None:
-    began = time.monotonic()
-    with suppress(KeyboardInterrupt):
-        console.print("\nThe network stays up until Ctrl-C. Ask a node:\n")
-        console.print(f"  curl http://{next(iter(cluster)).address}/v1/estimate")
+    targets = [
+        Target(Address.parse(cluster[each.id].address), each.id, (each.latitude, each.longitude))
+        for each in scenario.network.stations
+    ]
+
+    def announce(address: Address) -> None:
+        console.print("\nThe network stays up until Ctrl-C. Watch it, or ask a node:\n")
+        console.print(f"  http://{address}/")
+        console.print(f"  curl http://{targets[0].address}/v1/estimate")
+
+    async def change_the_weather() -> None:
+        began = time.monotonic()
         while True:
-            time.sleep(scenario.round / 2)
-            if scenario.invented:
-                for id, reading in scenario.readings(time.monotonic() - began).items():
-                    cluster[id].set_reading(reading)
+            await asyncio.sleep(scenario.round / 2)
+            for id, reading in scenario.readings(time.monotonic() - began).items():
+                cluster[id].set_reading(reading)
+
+    run_until_stopped(serve(Monitor(targets), Address(HOST, 0), announce), change_the_weather())
 
 
 def _whole_number(low: int, high: int) -> Callable[[str], int]:

@@ -58,7 +58,8 @@ class Node:
         if self.running:
             raise ClusterError(f"node {self.id} is already running")
         command = [sys.executable, "-m", "gossipd", "run", f"--id={self.id}"]
-        command += [f"--listen={self.address}", f"--source=file:{self.reading_file}", *self.flags]
+        source = f"file:{self.reading_file}?max_age=inf"  # a reading stands until the next is set
+        command += [f"--listen={self.address}", f"--source={source}", *self.flags]
         try:
             with self._log_file.open("ab") as log:
                 self.process = subprocess.Popen(
