@@ -18,7 +18,8 @@ class Usage(NamedTuple):
         return cls(sum(map(_cpu_seconds, pids)), int(values[names.index("OutOctets")]))
 
     def since(self, earlier: Self) -> Self:
-        return self._make(now - then for now, then in zip(self, earlier, strict=True))
+        cpu_seconds = self.cpu_seconds - earlier.cpu_seconds
+        return type(self)(cpu_seconds, self.sent_bytes - earlier.sent_bytes)
 
 
 class Cost(NamedTuple):

@@ -175,7 +175,8 @@ def _title(args: argparse.Namespace, result: Result) -> str:
     algorithm = f"{args.algorithm} + {args.ranker}" if args.ranker else args.algorithm
     return (
         f"{algorithm} on {tidy(Path(args.graph).name)}: {result.nodes:,} nodes, "
-        f"{result.edges:,} edges, connectivity {result.connectivity:.2e}, {args.trials:,} trials"
+        f"{result.edges:,} edges, connectivity {result.connectivity:.2e}, "
+        f"{plots.count_trials(args.trials)}"
     )
 
 

@@ -28,6 +28,10 @@ def check_can_plot() -> None:
         ) from error
 
 
+def count_trials(count: int) -> str:
+    return "1 trial" if count == 1 else f"{count:,} trials"
+
+
 def new_figure(title: str, panels: int) -> "tuple[Figure, list[Axes]]":
     from matplotlib.figure import Figure
 
@@ -44,14 +48,19 @@ def new_figure(title: str, panels: int) -> "tuple[Figure, list[Axes]]":
 
 def label(axes: "Axes", title: str, x: str, y: str) -> None:
     """Call it last: the legend lists what has been drawn."""
-    from matplotlib.ticker import EngFormatter
+    from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 
     axes.set_title(title, fontsize=10)
     axes.set(xlabel=x, ylabel=y)
     if x == "steps":
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    low, high = axes.get_ylim()
     if axes.get_yscale() == "linear":
         axes.set_ylim(bottom=0)
+    elif high < 300 * low:
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter(NullFormatter())
     if axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize=8)
 

@@ -32,6 +32,6 @@ class Result:
 
     def __repr__(self) -> str:
         return (
-            f"<Result: {next(iter(self.errors))} {self.error:.3g} after {self.steps[-1]:,} steps, "
-            f"{self.nodes:,} nodes, {len(self.estimates):,} trials>"
+            f"<Result: {next(iter(self.errors))} {self.error:.3g}, steps={self.steps[-1]}, "
+            f"nodes={self.nodes}, trials={len(self.estimates)}>"
         )

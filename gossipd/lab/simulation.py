@@ -112,8 +112,7 @@ def simulate(
     errors: dict[str, Floats] = {}
     placed, estimates, truths = np.empty((3, trials, *readings.shape))
     for number in range(trials):
-        # Algorithms that are run with one seed meet the same readings and the same edges.
-        for_readings, for_edges = np.random.SeedSequence((seed, number)).spawn(2)
+        for_readings, for_edges = trial_seeds(seed, number)
         rng = np.random.default_rng(for_readings)
         places = rng.permutation(len(graph)) if shuffle else np.arange(len(graph))
         corrupted = corruption.apply(readings, rng)
@@ -130,6 +129,11 @@ def simulate(
         placed[number], truths[number] = corrupted[places], trial.truths
     connectivity *= 1 - edge_failure
     return Result(len(graph), len(edges), connectivity, recorded, errors, placed, estimates, truths)
+
+
+def trial_seeds(seed: int, number: int) -> list[np.random.SeedSequence]:
+    """For the readings and for the edges, so that every algorithm meets the same ones."""
+    return np.random.SeedSequence(seed, spawn_key=[number]).spawn(2)
 
 
 @dataclass(frozen=True)

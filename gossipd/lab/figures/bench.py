@@ -59,6 +59,7 @@ class Bench:
             draw_errors(axes, result, f"GoTrim + {name}", colour)
         draw_errors(axes, self.run("clipped-gossip", graph, **settings), *STYLES["clipped-gossip"])
         draw_corrupted_mean(axes, result)
+        axes.set_ylim(top=1.35 * axes.get_ylim()[1])  # room for the legend
         label(axes, describe(graph, result), "steps", "trim error")
 
 

@@ -3,34 +3,37 @@
 from typing import TYPE_CHECKING
 
 from gossipd.lab.figures.bench import Bench, describe
-from gossipd.lab.plots import draw_errors, label, new_figure
+from gossipd.lab.plots import count_trials, draw_errors, label, new_figure
 from gossipd.lab.simulation import SAMPLINGS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LARGE = (("watts-strogatz", 1000), ("grid", 1000), ("grid", 5000))
+_LARGE_STEPS = 100_000  # not in the paper, but in its authors' settings for 2,000 nodes
 _SPARSE_STEPS = 150_000
 _SAMPLING_NODES = 100
 
 
 def large_ranking(bench: Bench) -> "Figure":
-    figure, panels = new_figure(f"The rankers on large networks ({bench.trials:,} trials)", 3)
+    figure, panels = new_figure(f"The rankers on large networks ({count_trials(bench.trials)})", 3)
     for axes, (graph, nodes) in zip(panels, _LARGE, strict=True):
-        bench.compare_rankers(axes, graph, ("gorank", "baseline++", "baseline"), nodes=nodes)
+        bench.compare_rankers(
+            axes, graph, ("gorank", "baseline++", "baseline"), nodes=nodes, steps=_LARGE_STEPS
+        )
     return figure
 
 
 def large_trimming(bench: Bench) -> "Figure":
     title = "GoTrim on large networks, with a tenth of the readings times 10"
-    figure, panels = new_figure(f"{title} (α = 0.2, {bench.trials:,} trials)", 3)
+    figure, panels = new_figure(f"{title} (α = 0.2, {count_trials(bench.trials)})", 3)
     for axes, (graph, nodes) in zip(panels, _LARGE, strict=True):
-        bench.compare_means(axes, graph, nodes=nodes)
+        bench.compare_means(axes, graph, nodes=nodes, steps=_LARGE_STEPS)
     return figure
 
 
 def sparse(bench: Bench) -> "Figure":
-    figure, (ranks, *means) = new_figure(f"Sparse graphs ({bench.trials:,} trials)", 3)
+    figure, (ranks, *means) = new_figure(f"Sparse graphs ({count_trials(bench.trials)})", 3)
     for graph in "watts-strogatz", "3-regular", "cycle":
         result = bench.run("gorank", graph, steps=_SPARSE_STEPS)
         draw_errors(ranks, result, describe(graph, result))
@@ -41,7 +44,7 @@ def sparse(bench: Bench) -> "Figure":
 
 
 def clustered(bench: Bench) -> "Figure":
-    title = f"Three clusters with five links between them ({bench.trials:,} trials)"
+    title = f"Three clusters with five links between them ({count_trials(bench.trials)})"
     figure, (ranks, means) = new_figure(title, 2)
     for graph in "clustered", "grid", "complete":
         result = bench.run("gorank", graph)
@@ -53,7 +56,9 @@ def clustered(bench: Bench) -> "Figure":
 
 
 def sampling(bench: Bench) -> "Figure":
-    title = f"Edges that fail, and edges drawn with optimised chances ({bench.trials:,} trials)"
+    title = (
+        f"Edges that fail, and edges drawn with optimised chances ({count_trials(bench.trials)})"
+    )
     figure, (failing, ranks, means) = new_figure(title, 3)
     for chance in 0, 0.5, 0.9:
         result = bench.run("gorank", "watts-strogatz", edge_failure=chance)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gossipd.lab.arrays import Floats
 from gossipd.lab.figures.bench import PAPER_GRAPHS, STYLES, Bench, describe
-from gossipd.lab.plots import draw_errors, label, new_figure
+from gossipd.lab.plots import count_trials, draw_errors, label, new_figure
 from gossipd.lab.result import Result
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def by_rank(result: Result) -> Floats:
 
 def phi(bench: Bench) -> "Figure":
     trials = bench.times(10)
-    figure, panels = new_figure(f"GoRank's error by rank, against φ ({trials:,} trials)", 3)
+    figure, panels = new_figure(f"GoRank's error by rank, against φ ({count_trials(trials)})", 3)
     for axes, graph in zip(panels, PAPER_GRAPHS, strict=True):
         result = bench.run("gorank", graph, trials=trials, checkpoints=1)
         ranks, shape = np.arange(1, result.nodes + 1), sigma(result.nodes)
@@ -39,7 +39,7 @@ def phi(bench: Bench) -> "Figure":
 
 
 def connectivity(bench: Bench) -> "Figure":
-    figure, (axes,) = new_figure(f"GoRank and the connectivity c ({bench.trials:,} trials)", 1)
+    figure, (axes,) = new_figure(f"GoRank and the connectivity c ({count_trials(bench.trials)})", 1)
     for graph in PAPER_GRAPHS:
         result = bench.run("gorank", graph)
         draw_errors(axes, result, describe(graph, result))
@@ -57,7 +57,7 @@ def asynchronous(bench: Bench) -> "Figure":
 
 
 def _compare(bench: Bench, title: str, chosen: Sequence[str]) -> "Figure":
-    figure, panels = new_figure(f"{title} ({bench.trials:,} trials)", 3)
+    figure, panels = new_figure(f"{title} ({count_trials(bench.trials)})", 3)
     for axes, graph in zip(panels, PAPER_GRAPHS, strict=True):
         axes.set_yscale("log")
         bench.compare_rankers(axes, graph, chosen)

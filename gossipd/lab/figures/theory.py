@@ -10,7 +10,7 @@ from gossipd.lab.arrays import Floats
 from gossipd.lab.figures.bench import STYLES, Bench, describe, log_steps
 from gossipd.lab.figures.ranking import by_rank, sigma
 from gossipd.lab.graphs import build_graph
-from gossipd.lab.plots import label, new_figure
+from gossipd.lab.plots import count_trials, label, new_figure
 from gossipd.lab.sampling import laplacian
 from gossipd.protocol.statistics import cut_size
 
@@ -31,17 +31,18 @@ def exact_bias(graph: nx.Graph, readings: Floats, steps: int) -> Floats:
     gaps, vectors = np.linalg.eigh(laplacian(len(graph), edges, np.ones(len(edges)) / len(edges)))
     gaps, vectors = gaps[1:], vectors[:, 1:]  # the first, constant vector gives r itself
     mixing = (vectors * (1 - (1 - gaps) ** steps) / (gaps * steps)) @ vectors.T
-    return np.sum(len(graph) * mixing * (readings[:, None] > readings), axis=1)
+    biases: Floats = len(graph) * np.sum(mixing * (readings[:, None] > readings), axis=1)
+    return biases
 
 
 def bias(bench: Bench) -> "Figure":
     """One placing of the readings for all trials, or else the nodes' biases would cancel."""
     trials = bench.times(20)
     figure, (over_time, over_ranks) = new_figure(
-        f"Theorem 1's bound against GoRank's bias ({trials:,} trials)", 2
+        f"Theorem 1's bound against GoRank's bias ({count_trials(trials)})", 2
     )
     graph = build_graph(_GRAPH, _NODES)
-    readings = np.random.default_rng(bench.seed).permutation(_NODES) + 1.0
+    readings = np.random.default_rng(bench.seed).permutation(np.arange(1.0, _NODES + 1))
     ranks, colour = np.arange(1, _NODES + 1), STYLES["gorank"][1]
     steps = log_steps(10, 10_000, 7)
     measured, exact, bounds = [], [], []
@@ -68,8 +69,8 @@ def bias(bench: Bench) -> "Figure":
 def breakdown(bench: Bench) -> "Figure":
     trials = bench.times(0.3)
     figure, (axes,) = new_figure(
-        f"How many outliers GoTrim + GoRank withstands ({trials:,} trials)\n"
-        f"The nodes stay within τ = {_TAU:g} of the clean trimmed mean in {1 - _DELTA:.0%} of them",
+        f"How many outliers GoTrim + GoRank withstands ({count_trials(trials)})\n"
+        f"{1 - _DELTA:.0%} of trials are within τ = {_TAU:g} of the clean trimmed mean",
         1,
     )
     graph, cut = build_graph(_GRAPH, _NODES), cut_size(_ALPHA, _NODES)
@@ -93,7 +94,9 @@ def breakdown(bench: Bench) -> "Figure":
         axes.semilogx(steps, withstood / _NODES, label=f"Measured, outliers raised by {shift:,}")
     times = np.geomspace(100, 1e12, 400)
     guaranteed = _guaranteed(times, result.connectivity, largest=shift + _NODES)
-    axes.semilogx(times, guaranteed / _NODES, "k--", label="Theorem 4's lower bound")
+    axes.semilogx(
+        times, guaranteed / _NODES, "k--", label="Theorem 4's lower bound, for the larger"
+    )
     axes.axhline(cut / _NODES, color="black", linestyle=":", label="⌊αn⌋/n, its upper bound")
     axes.set_ylim(top=1.6 * _ALPHA)
     label(axes, describe(_GRAPH, result), "steps", "share of outliers")
@@ -105,4 +108,5 @@ def _guaranteed(times: Floats, c: float, largest: float) -> Floats:
     cut = cut_size(_ALPHA, _NODES)
     delay = 4 / c * math.log(_NODES * largest / (_TAU * _DELTA))
     k = math.sqrt(3) * sigma(_NODES)[cut - 1] / ((1 - 1 / _NODES) * math.sqrt(c) * _DELTA)
-    return np.maximum(np.floor(cut + 0.5 - k / np.sqrt(np.maximum(times - delay, 1))), 0)
+    outliers: Floats = np.floor(cut + 0.5 - k / np.sqrt(np.maximum(times - delay, 1)))
+    return np.maximum(outliers, 0)

@@ -16,7 +16,7 @@ from gossipd.lab.figures.bench import (
 from gossipd.lab.figures.ranking import by_rank, sigma
 from gossipd.lab.graphs import READING
 from gossipd.lab.kernels import weigh
-from gossipd.lab.plots import draw_errors, label, new_figure
+from gossipd.lab.plots import count_trials, draw_errors, label, new_figure
 from gossipd.protocol.paper import paper_weight
 from gossipd.protocol.statistics import cut_size
 
@@ -30,7 +30,9 @@ _STATION_STEPS = 30_000
 
 def weights(bench: Bench) -> "Figure":
     trials = bench.times(10)
-    figure, panels = new_figure(f"GoTrim's weight error by rank (α = 0.2, {trials:,} trials)", 3)
+    figure, panels = new_figure(
+        f"GoTrim's weight error by rank (α = 0.2, {count_trials(trials)})", 3
+    )
     for axes, graph in zip(panels, PAPER_GRAPHS, strict=True):
         result = bench.run("gorank", graph, trials=trials, checkpoints=1)
         n, cut = result.nodes, cut_size(_ALPHA, result.nodes)
@@ -50,7 +52,7 @@ def weights(bench: Bench) -> "Figure":
 
 def trimming(bench: Bench) -> "Figure":
     title = "GoTrim against ClippedGossip, with a tenth of the readings times 10"
-    figure, panels = new_figure(f"{title} (α = 0.2, {bench.trials:,} trials)", 3)
+    figure, panels = new_figure(f"{title} (α = 0.2, {count_trials(bench.trials)})", 3)
     for axes, graph in zip(panels, PAPER_GRAPHS, strict=True):
         bench.compare_means(axes, graph)
     return figure
@@ -58,7 +60,7 @@ def trimming(bench: Bench) -> "Figure":
 
 def basel(bench: Bench) -> "Figure":
     title = f"{bench.stations_title}\nA tenth of the readings raised by 100"
-    figure, (chart, axes) = new_figure(f"{title} (α = 0.2, {bench.trials:,} trials)", 2)
+    figure, (chart, axes) = new_figure(f"{title} (α = 0.2, {count_trials(bench.trials)})", 2)
     _draw_map(chart, bench.stations)
     bench.compare_means(
         axes, bench.stations, steps=_STATION_STEPS, corrupt="shift:100", shuffle=True
@@ -68,7 +70,9 @@ def basel(bench: Bench) -> "Figure":
 
 def daemon(bench: Bench) -> "Figure":
     trials = bench.times(0.1)
-    title = f"The daemon's protocol beside the paper's ({trials:,} trials)\n{bench.stations_title}"
+    title = (
+        f"The daemon's protocol beside the paper's ({count_trials(trials)})\n{bench.stations_title}"
+    )
     figure, (ranks, mild, wild) = new_figure(title, 3)
     paper, ours = STYLES["gorank-async"], STYLES["gossipd"]
     for axes, shift in (mild, 100), (wild, 1_000_000):
