@@ -130,9 +130,9 @@ import gossipd.daemon.process, paho.mqtt.client' "$release/lib" ||
 replace() {
     local path=$1
     shift
-    if [[ -e $path || -L $path ]]; then cp --archive --parents "$path" "$undo"; fi
+    mkdir --parents "${path%/*}" "$undo${path%/*}"
+    if [[ -e $path || -L $path ]]; then cp --archive "$path" "$undo$path"; fi
     replaced+=("$path")
-    mkdir --parents "${path%/*}"
     "$@" "$path.installing"
     sync --file-system "${path%/*}"
     mv --no-target-directory "$path.installing" "$path"
@@ -174,7 +174,7 @@ restart_service() {
 
 roll_back() {
     local path
-    if [[ -z $previous ]] && [[ -e $UNIT ]]; then stop_service; fi
+    if [[ -z $previous && -e $UNIT ]]; then stop_service; fi
     for path in "${replaced[@]}"; do
         rm --force "$path.installing"
         if [[ -e $undo$path || -L $undo$path ]]; then
@@ -217,11 +217,9 @@ install_gossipd() {
     install_settings
     replace "$UNIT" install --mode=644 "$source/deploy/gossipd.service"
     replace "$COMMAND" ln --symbolic --force --no-target-directory "$CURRENT/bin/gossipd"
-    sync --file-system "$release"
-    replace "$CURRENT" ln --symbolic --force --no-target-directory "$release"
-
     # An upgrade respects a service that was disabled or stopped.
     [[ $previous ]] || systemctl --quiet enable gossipd
+    replace "$CURRENT" ln --symbolic --force --no-target-directory "$release"
     if systemd_runs; then
         systemctl daemon-reload
         [[ $previous && $(systemctl is-active gossipd) == inactive ]] || restart_service

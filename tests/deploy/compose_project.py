@@ -46,7 +46,7 @@ class Project:
         self.name, self.image = name, image
         self._lifeline = lifeline
         self._environment = os.environ | {
-            "BASE": os.environ.get("BASE") or ("local" if shutil.which("mmdebstrap") else ""),
+            "BASE": os.environ.get("BASE") or "local",
             "COMPOSE_FILE": "docker-compose.yml",
             "COMPOSE_PROJECT_NAME": name,
             "GOSSIPD_IMAGE": image,
@@ -109,6 +109,8 @@ def project():
     if not answers("docker", "info"):
         pytest.skip("no Docker engine answers")
     compose_command()
+    if not os.environ.get("BASE") and not shutil.which("mmdebstrap"):
+        pytest.skip("the image needs a base: install mmdebstrap, or set BASE=python:3.13-slim")
     name = f"gossipd-test-{secrets.token_hex(4)}"
     image = f"localhost/gossipd:{name}"
     with subprocess.Popen(

@@ -37,10 +37,11 @@ class Machine:
             shutil.copytree(REPOSITORY / folder, self.path(inside) / folder, ignore=skip)
 
     def attempt(self, *command):
-        enter = [ENTER, self.root, "--as-pid2"]
+        """Run a command as root, in root's home."""
+        enter = [ENTER, self.root, "--as-pid2", "--chdir=/root"]
         if self._init:
             enter = ["nsenter", f"--target={self._init}", "--all", "env", "--ignore-environment"]
-            enter += ["PATH=/usr/local/bin:/usr/sbin:/usr/bin"]
+            enter += ["--chdir=/root", "PATH=/usr/local/bin:/usr/sbin:/usr/bin"]
         return subprocess.run(
             [*enter, *command],
             stdin=subprocess.DEVNULL,

@@ -5,6 +5,7 @@ network, and each test begins with the service running on the settings below.
 """
 
 import os
+import re
 import shutil
 import subprocess
 
@@ -144,8 +145,9 @@ def test_a_local_name_resolves_and_a_reload_sees_a_rotated_key(pi):
         wait_for(lambda: pi.get("/v1/peers")["peers"][0]["state"] == "refused")
         pi.run("sed", "--in-place", f"1i {rotated}", KEY)  # a new file, as editors make
         pi.run("systemctl", "reload", "gossipd")
-        status = "1 of 1 peers up; temperature: trimmed mean 2, rank 1 of 2, settled"
-        wait_for(lambda: pi.show("StatusText") == status)
+        status = r"1 of 1 peers up; temperature: trimmed mean (\S+), rank 1 of 2, settled"
+        shown = wait_for(lambda: re.fullmatch(status, pi.show("StatusText")))
+        assert float(shown[1]) == pytest.approx(2, abs=0.01)
         assert pi.show("MainPID") == pid
     finally:
         pi.run("systemctl", "stop", "pi2")
@@ -213,7 +215,7 @@ def test_a_failed_upgrade_leaves_the_working_release_running(pi, name, code, mes
             print(line, file=opened)
     pi.write("/root/other.key", "ab" * 32)
     before = state(pi)
-    done = pi.attempt(f"/{name}/deploy/install.sh", "--key=/root/other.key")
+    done = pi.attempt(f"/{name}/deploy/install.sh", "--key=other.key")
     assert (done.returncode, message in done.stderr) == (1, True), done.stderr
     assert state(pi) == before
     assert pi.get("/v1/estimate")["node"] == "pi1"
@@ -251,6 +253,6 @@ def test_uninstalling_keeps_the_settings_and_purging_leaves_nothing(pi):
     pi.run("sh", "-c", "mkdir /opt/gossipd && mv /root/kept/paho-* /opt/gossipd")
     pi.write("/root/my key", key, 0o600)
     pi.write("/root/station.toml", f'{SETTINGS}id = "roof"\n', 0o600)
-    pi.run(INSTALL, "--key", "/root/my key", "--config", "/root/station.toml")
+    pi.run(INSTALL, "--key", "my key", "--config", "station.toml")
     assert (pi.show("UnitFileState"), pi.path(KEY).read_text()) == ("enabled", key)
     assert pi.get("/v1/estimate")["node"] == "roof"

@@ -36,8 +36,7 @@ def test_the_installer_takes_every_dependency_of_the_package():
 
 
 def test_the_scripts_pass_shellcheck():
-    scripts = ("install.sh", "check-arm.sh", "debian-root.sh", "enter-root.sh")
-    done = run("shellcheck", *(DEPLOY / script for script in scripts))
+    done = run("shellcheck", REPOSITORY / ".ci/run", *DEPLOY.glob("*.sh"))
     assert done.returncode == 0, done.stdout
 
 

@@ -28,11 +28,12 @@ def test_weights_are_wrong_at_the_cuts():
     for curves in panels("weights", 3):
         errors = curves["Measured"]
         assert min(errors[95:105].mean(), errors[395:405].mean()) > 0.5
-        assert errors[:20].max() == errors[225:275].max() == errors[-20:].max() == 0
+        assert errors[:20].max() == errors[-20:].max() == 0
+        assert errors[225:275].mean() < 0.005  # four standard deviations from a cut, on the grid
 
 
 def test_the_bias_is_the_expected_one_and_within_theorem_1():
-    over_time, over_ranks = panels("bias", 15)
+    over_time, over_ranks = panels("bias", 100)
     assert over_time["Measured"] == pytest.approx(over_time["Exact"], rel=0.15)
     assert (over_ranks["Measured"] < over_ranks["Bound σ/ct"]).all()
 

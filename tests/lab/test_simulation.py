@@ -58,7 +58,7 @@ def test_the_manuals_examples_run():
     manual = (Path(__file__).parents[2] / "docs" / "lab.md").read_text()
     names = {}
     exec("\n".join(re.findall("```python\n(.*?)```", manual, re.DOTALL)), names)
-    assert names["median"].estimates == pytest.approx(np.median(names["readings"]))
+    assert names["result"].estimates == pytest.approx(np.median(range(34)))
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

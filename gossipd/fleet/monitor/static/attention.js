@@ -12,7 +12,7 @@ export function attention({ nodes, links, parts, metric }) {
   );
   const reason = (node) => {
     if (!node.reachable) return silence(node);
-    if (node.outlier) return `Too ${node.condition} for ${count(node.outlier_rounds, "round")}`;
+    if (node.outlier) return `Too ${node.condition}; flagged for ${count(node.outlier_rounds, "round")}`;
     if (isFailing(node)) return sentence(node.relay_reason);
     if (refused.has(node)) return "A peer refuses it";
     if (node.warnings.length) return sentence(node.warnings[0]);
