@@ -8,7 +8,7 @@ demo: $(VENV)/.base  ## Run a network on this machine and check its answers
 	$(BIN)/gossipd demo
 
 test: $(VENV)/.dev  ## Run the tests; those that lack a service skip
-	$(BIN)/pytest $(PYTEST_FLAGS)
+	$(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder $(PYTEST_FLAGS)
 
 lint: $(VENV)/.dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
