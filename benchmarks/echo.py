@@ -32,7 +32,7 @@ async def serve(rate: float, body: bytes, port: int, peers: list[int]) -> None:
     async with aiohttp.ClientSession(connector=connector) as session:
         while True:
             await asyncio.sleep(random.uniform(0.5, 1.5) / rate)
-            with suppress(aiohttp.ClientConnectorError):  # the peer is not up yet
+            with suppress(aiohttp.ClientConnectionError):  # the peer is not up yet, or gone
                 url = f"http://{HOST}:{peers[calls % len(peers)]}/echo"
                 async with session.post(url, data=body) as response:
                     await response.read()

@@ -1,4 +1,4 @@
-"""One round's cost of what gossipd is measured against: Serf, and a bare echo."""
+"""What gossipd is measured against: Serf, and a bare echo."""
 
 import base64
 import json
@@ -13,7 +13,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 
 from benchmarks.city import City
-from benchmarks.meter import Cost, Usage, resident_bytes
+from benchmarks.meter import Cost, Meter, measure
 from gossipd.fleet.guardian import Guardian, guard
 from gossipd.fleet.ports import HOST, reserve_ports
 
@@ -30,9 +30,10 @@ def get(address: str, path: str) -> str:
         connection.close()
 
 
-def echo(city: City, exchanges: int, seconds: float) -> Cost:
-    """On the same links, and with as many exchanges in `seconds`."""
-    rate = exchanges / len(city.graph) / seconds
+@contextmanager
+def echoes(city: City, calls_per_second: float) -> Iterator[Meter]:
+    """One on each node, calling over the same links at that rate in all."""
+    rate = calls_per_second / len(city.graph)
     with reserve_ports(len(city.graph)) as ports, guard() as guardian:
 
         def calls() -> int:
@@ -45,15 +46,11 @@ def echo(city: City, exchanges: int, seconds: float) -> Cost:
         )
         with _running(commands, guardian) as processes:
             _wait(lambda: calls() > 0)
-            time.sleep(seconds / 2)  # opens every link
-            pids = [process.pid for process in processes]
-            before, start = calls(), Usage.so_far(pids)
-            time.sleep(seconds)
-            usage = Usage.so_far(pids).since(start)
-            return Cost(usage, max(map(resident_bytes, pids)), calls() - before, "")
+            time.sleep(max(degree for _, degree in city.graph.degree) / rate)  # opens every link
+            yield Meter([process.pid for process in processes], calls)
 
 
-def serf(city: City, seconds: float) -> Cost:
+def serf(city: City, seconds: float) -> tuple[Cost, str]:
     """Each agent has its reading as a tag, and changes it once in `seconds`."""
     size, key = len(city.graph), base64.b64encode(secrets.token_bytes(32)).decode()
     with reserve_ports(2 * size) as ports:
@@ -83,13 +80,14 @@ def serf(city: City, seconds: float) -> Cost:
             _wait(lambda: not missing(city.readings))
             time.sleep(seconds / 2)  # drains the news of the joins
             configure(changed := [round(reading + 0.1, 2) for reading in city.readings])
-            pids = [process.pid for process in processes]
-            start = Usage.so_far(pids)
-            for process in processes:
-                process.send_signal(signal.SIGHUP)  # unlike `serf tags`, this sends no packets
-            time.sleep(seconds)
-            usage, resident = Usage.so_far(pids).since(start), max(map(resident_bytes, pids))
-            return Cost(usage, resident, None, f"{missing(changed)} of {size**2:,} values missing")
+
+            def announce() -> None:
+                for process in processes:
+                    process.send_signal(signal.SIGHUP)  # unlike `serf tags`, this sends no packets
+                time.sleep(seconds)
+
+            (cost,) = measure(announce, Meter([process.pid for process in processes]))
+            return cost, f"{missing(changed)} of {size**2:,} values missing"
 
 
 def _unknown_to(rpc: str, readings: Sequence[float]) -> int:

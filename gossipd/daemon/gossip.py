@@ -11,7 +11,7 @@ from gossipd.daemon.client import Client, LookUp, Traffic
 from gossipd.daemon.config import Config
 from gossipd.protocol import wire
 from gossipd.protocol.events import Event
-from gossipd.protocol.links import Call
+from gossipd.protocol.links import Call, Link
 from gossipd.protocol.messages import Cause, Failure, Message, Refusal
 from gossipd.protocol.node import Node, Readings
 
@@ -49,7 +49,7 @@ class Gossip:
         self._loop = asyncio.get_running_loop()
         self.crashed: asyncio.Future[None] = self._loop.create_future()
         """Fails with the first unexpected error. A node that limped on could not be trusted."""
-        self._calls: set[asyncio.Task[None]] = set()
+        self._calls: dict[Link, asyncio.Task[None]] = {}  # a link has one call at a time
         self._alarm = self._loop.call_soon(self._poll)
         self._alarm_time = 0.0
 
@@ -80,9 +80,9 @@ class Gossip:
     async def close(self) -> None:
         self._alarm.cancel()
         self._alarm_time = -1.0  # no deadline is earlier, so the alarm is never set again
-        for task in self._calls:
+        for task in self._calls.values():
             task.cancel()
-        await asyncio.gather(*self._calls, return_exceptions=True)
+        await asyncio.gather(*self._calls.values(), return_exceptions=True)
         await self._client.close()
 
     def _set_alarm(self) -> None:
@@ -95,18 +95,22 @@ class Gossip:
     def _poll(self) -> None:
         try:
             for call in self.node.poll(monotonic()):
-                task = self._loop.create_task(self._call(call))
-                self._calls.add(task)
-                task.add_done_callback(self._call_ended)
+                self._calls[call.link] = self._loop.create_task(self._call(call))
             self._alarm_time = float("inf")
             self._set_alarm()
         except Exception as error:
             self._crash(error)
 
     async def _call(self, call: Call) -> None:
-        self.traffic.calls += 1
-        sealed = self.keyring.seal(wire.encode(call.request), b"request")
-        answer = await self._client.post(call.link.address, sealed)
+        try:
+            self.traffic.calls += 1
+            sealed = self.keyring.seal(wire.encode(call.request), b"request")
+            self._end_call(call, await self._client.post(call.link.address, sealed))
+        except Exception as error:
+            self._crash(error)
+
+    def _end_call(self, call: Call, answer: bytes | Failure) -> None:
+        del self._calls[call.link]
         outcome = answer if isinstance(answer, Failure) else self._open_reply(answer)
         if isinstance(outcome, Failure):
             self.traffic.failed_calls += 1
@@ -120,11 +124,6 @@ class Gossip:
             return wire.decode(self.keyring.open(sealed, b"reply"))
         except Refusal as refusal:
             return Failure(refusal.cause, str(refusal), maybe_applied=True)
-
-    def _call_ended(self, task: asyncio.Task[None]) -> None:
-        self._calls.discard(task)
-        if not task.cancelled() and (error := task.exception()):
-            self._crash(error)
 
     def _crash(self, error: BaseException) -> None:
         if not self.crashed.done():

@@ -21,17 +21,24 @@ class Keyring:
     """
 
     keys: tuple[bytes, ...] = field(default=(b"",), repr=False)
+    _keyed: list[hmac.HMAC] = field(default_factory=list, init=False, repr=False, compare=False)
+    """Copying one of these is far cheaper than setting up a key."""
+
+    def __post_init__(self) -> None:
+        self._keyed.extend(hmac.new(key, b"gossipd ", "sha256") for key in self.keys)
 
     def seal(self, body: bytes, direction: Direction) -> bytes:
-        return _tag(self.keys[0], body, direction) + body
+        return _tag(self._keyed[0], body, direction) + body
 
     def open(self, sealed: bytes, direction: Direction) -> bytes:
         tag, body = sealed[:TAG_BYTES], sealed[TAG_BYTES:]
-        for key in self.keys:
-            if hmac.compare_digest(tag, _tag(key, body, direction)):
+        for keyed in self._keyed:
+            if hmac.compare_digest(tag, _tag(keyed, body, direction)):
                 return body
         raise Refusal(Cause.KEY, f"the {direction.decode()} is signed with another key")
 
 
-def _tag(key: bytes, body: bytes, direction: Direction) -> bytes:
-    return hmac.digest(key, b"gossipd " + direction + b"\0" + body, "sha256")[:TAG_BYTES]
+def _tag(keyed: hmac.HMAC, body: bytes, direction: Direction) -> bytes:
+    mac = keyed.copy()
+    mac.update(direction + b"\0" + body)
+    return mac.digest()[:TAG_BYTES]

@@ -11,6 +11,7 @@ Any of these may move `deadline`. `now` is in seconds, on a clock that never ste
 
 from collections.abc import Callable, Iterable, Mapping
 from itertools import count
+from operator import attrgetter
 from random import Random
 
 from gossipd.protocol.callers import Callers, check_terms
@@ -149,8 +150,9 @@ class Node:
     def _choose_link(self, now: float) -> Link | None:
         """The policy: links take turns, in a jittered order, for as long as either end needs it."""
         idle = [link for link in self.links.values() if link.is_idle]
-        needed = [link for link in idle if self.round.needs(link.peer)]
-        is_quiet = not needed and len(idle) == len(self.links) and self.round.is_done
+        is_done = self.round.is_done
+        needed = [link for link in idle if self.round.needs(link.peer)] if is_done else idle
+        is_quiet = is_done and not needed and len(idle) == len(self.links)
         self._next_tick = now + self._pause() * (_QUIET_TICKS if is_quiet else 1)
         if not needed and now < self._next_heartbeat:
             return None
@@ -159,7 +161,7 @@ class Node:
             return None
         if self._is_paper:
             return self._rng.choice(choices)
-        link = min(choices, key=lambda link: link.turn)
+        link = min(choices, key=attrgetter("turn"))
         link.turn += self._rng.uniform(0.5, 1.5)
         return link
 
@@ -279,5 +281,10 @@ class Node:
         """Everyone whose word is needed to settle. A peer not yet reached is NOBODY."""
         since = now - self.settings.memory
         callers = {caller.origin for caller in self.callers if caller.last_heard >= since}
-        callers -= {link.peer for link in self.links.values() if link.is_written_off}
-        return callers | {link.peer for link in self.links.values() if not link.is_written_off}
+        listed = set()
+        for link in self.links.values():
+            if link.is_written_off:
+                callers.discard(link.peer)
+            else:
+                listed.add(link.peer)
+        return callers | listed
