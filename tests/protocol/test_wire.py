@@ -1,3 +1,4 @@
+import hmac
 from contextlib import suppress
 from math import inf, nan
 
@@ -145,6 +146,13 @@ def test_a_damaged_message_is_refused_or_is_a_valid_one(message, at, damage):
     with suppress(Refusal):
         decoded = wire.decode(body[:at] + damage + body[at + len(damage) :])
         assert wire.decode(wire.encode(decoded)) == decoded
+
+
+def test_the_tag_is_the_documented_one_each_time():
+    keyring = Keyring((b"k" * 32,))
+    for direction in b"request", b"reply", b"request":
+        tag = hmac.digest(b"k" * 32, b"gossipd %s\0body" % direction, "sha256")[:16]
+        assert keyring.seal(b"body", direction) == tag + b"body"
 
 
 def test_any_listed_key_verifies_and_no_other():
