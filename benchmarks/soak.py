@@ -6,6 +6,7 @@ later are higher than churn explains.
 
 import asyncio
 import gc
+import logging
 import signal
 from pathlib import Path
 from random import Random
@@ -63,6 +64,7 @@ async def soak(cluster: Cluster) -> list[dict[str, int]]:
 
 
 def main() -> int:
+    logging.disable()  # the churn would fill the screen
     graph = nx.cycle_graph(NEIGHBOURS)
     flags = [f"--{name}={value}" for name, value in TIMES.items()]
     with Cluster(graph, {name: float(name) for name in graph}, flags=flags) as cluster:

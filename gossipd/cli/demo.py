@@ -36,6 +36,7 @@ from gossipd.fleet.trial import FULL_ROUNDS, Poll, watch
 from gossipd.fleet.truth import TOLERANCE, Truth
 from gossipd.fleet.weather import Fault, break_sensors, temperature
 from gossipd.protocol.settings import Settings
+from gossipd.protocol.statistics import cut_size
 
 DEFAULT_NODES = 50
 MAX_NODES = 500
@@ -173,6 +174,12 @@ def _introduce(console: Console, scenario: _Scenario) -> None:
     kinds = Counter(fault.value for fault in scenario.faults.values())
     broken = ", ".join(f"{count} {kind}" for kind, count in kinds.items())
     console.print(f"Broken sensors: {broken or 'none'}.")
+    if len(scenario.faults) > (cut := cut_size(_ALPHA, len(graph))):
+        console.print(
+            f"That is more than the {cut} trimmed at each end, so they may drag even the true "
+            "trimmed mean, and make healthy sensors the outliers.",
+            style="yellow",
+        )
 
 
 def _follow(console: Console, cluster: Cluster, truth: Truth, round_seconds: float) -> Poll:

@@ -30,6 +30,7 @@ from gossipd.protocol.settings import Settings
 
 _DEFAULTS = Settings()
 _LINES_SHOWN = 5
+_UNREAD = "no reading", "unreadable reading"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +40,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the plan as JSON")
     parser.add_argument(
         "--max-links", type=int, metavar="N", help="thin the network, keeping it connected"
+    )
+    parser.add_argument(
+        "--no-readings", action="store_true", help="ignore the readings, and keep stations without"
     )
     add_station_flags(parser)
 
@@ -74,7 +78,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     _check_flags(args)
     options = replace(
-        file_options(args), host_column=args.host_column, with_hosts=args.configs is not None
+        file_options(args),
+        host_column=args.host_column,
+        with_hosts=args.configs is not None,
+        with_readings=not args.no_readings,
     )
     file = None if args.city else read_stations(args.file, options)
     radius = args.radius or DEFAULT_RADIUS
@@ -92,6 +99,8 @@ def run(args: argparse.Namespace) -> int:
     plan["files"] = [str(output.path) for output in outputs]
 
     text = json.dumps(plan, indent=2) if args.json else "\n".join(_report(plan))
+    if args.configs and not args.json:
+        text += "\n\nEach needs the same network.key beside it; `gossipd keygen` makes one."
     # A terminal that cannot show a station's name gets its escapes.
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
@@ -108,11 +117,16 @@ def _path(text: str) -> Path:
 
 def _check_flags(args: argparse.Namespace) -> None:
     about_file = station_flags_given(args) + ["--host-column"] * (args.host_column is not None)
+    about_file += ["--no-readings"] * args.no_readings
     if args.city and about_file:
         raise InputError(f"{about_file[0]} applies to a station file, not to --city")
     for name in "host_column", "domain", "source":
         if getattr(args, name) is not None and not args.configs:
             raise InputError(f"--{name.replace('_', '-')} applies only with --configs")
+    if args.svg and args.svg.suffix.lower() not in ("", ".svg"):
+        raise InputError(f"--svg is {excerpt(str(args.svg))}; it writes SVG, so end it in .svg")
+    if args.no_readings and args.reading_column is not None:
+        raise InputError("give --no-readings or --reading-column, not both")
     if args.round and not (args.configs or args.compose):
         raise InputError("--round applies only with --configs or --compose")
     if args.round and not 1 <= args.round <= MAX_ROUND:
@@ -156,6 +170,8 @@ def _warnings(args: argparse.Namespace, network: Network, plan: dict[str, Any]) 
         yield f"rounds of {args.round:g} s may not settle; {plan['round']:,} s is recommended"
     if plan["round"] == MAX_ROUND:
         yield "even the longest round may not settle; add links, or shorten the nodes' interval"
+    if args.configs and any(each["reason"].startswith(_UNREAD) for each in plan["dropped"]):
+        yield "stations without a reading get no file; --no-readings keeps them"
     found = {str(path) for path in args.configs.glob("*.toml")} if args.configs else set()
     if others := sorted(found.difference(plan["files"])):
         example = excerpt(Path(others[0]).name)

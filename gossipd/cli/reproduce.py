@@ -18,6 +18,7 @@ from gossipd.lab.graphs import build_graph
 from gossipd.lab.simulation import MAX_SEED, check_fits_daemon
 
 _BASEL_NODES = 105
+_FEWEST_STATIONS = 10
 _MAX_TRIALS = 2000
 
 
@@ -53,11 +54,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     names = list(dict.fromkeys(args.figures or FIGURES))
     for name in names:
-        check_choice("a figure", name, FIGURES)
+        check_choice("FIGURE", name, FIGURES)
     check_count("--trials", args.trials, 1, _MAX_TRIALS)
     check_count("--seed", args.seed, 0, MAX_SEED)
     plots.check_can_plot()
     bench = Bench(args.trials, args.seed, *_stations(args))
+    if {"basel", "daemon"} & set(names) and len(bench.stations) < _FEWEST_STATIONS:
+        raise InputError(
+            f"{args.stations} gives {len(bench.stations)} nodes; the figures basel and daemon "
+            f"break a tenth, and so need {_FEWEST_STATIONS}"
+        )
     if "daemon" in names:
         check_fits_daemon(bench.stations)
     try:

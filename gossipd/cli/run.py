@@ -7,12 +7,14 @@ import logging
 import os
 import resource
 import signal
+import sys
 from contextlib import suppress
 from functools import partial
 
-from gossipd.daemon.config import load_config
+from gossipd.daemon.config import load_config, misspelt_variables
 from gossipd.daemon.lean import import_aiohttp
 from gossipd.daemon.options import OPTIONS, SWITCH
+from gossipd.sources.spec import open_source
 
 _OPEN_FILES = 4096  # above all the limits on links and connections together
 _PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4}
@@ -43,7 +45,11 @@ def run(args: argparse.Namespace) -> int:
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is something to reload
     load = partial(load_config, vars(args), os.environ)
     config = load()
+    for warning in misspelt_variables(os.environ):
+        print("gossipd: warning:", warning, file=sys.stderr)
     if args.check:
+        for spec in config.sources.values():
+            open_source(spec).check()
         print(f"The settings of node {config.name} are valid.")
         return 0
     _start_logging(config.log_level)

@@ -3,7 +3,7 @@
 import re
 import socket
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -73,6 +73,18 @@ def load_config(flags: Flags, environ: Mapping[str, str]) -> Config:
     )
 
 
+def misspelt_variables(environ: Mapping[str, str]) -> Iterator[str]:
+    """Only near misses, and no error: Compose and Kubernetes set GOSSIPD_ names of their own."""
+    known = [spelling.upper() for spelling in (*_SPELLINGS, "config")]
+    for variable in environ:
+        prefix, _, name = variable.upper().partition("_")
+        if prefix == "GOSSIPD" and variable.removeprefix("GOSSIPD_") not in known:
+            from difflib import get_close_matches
+
+            for meant in get_close_matches(name, known, n=1, cutoff=0.75):
+                yield f"{variable!r} is no setting, and is ignored; did you mean GOSSIPD_{meant}?"
+
+
 def _given(flags: Flags, environ: Mapping[str, str]) -> dict[str, tuple[str, object]]:
     """For each option set by a flag or a variable: where, and to what."""
     given: dict[str, tuple[str, object]] = {}
@@ -129,7 +141,9 @@ def _parse_one(option: Option, where: str, given: object) -> Any:
     except ValueError:
         text = re.sub(r"//.*@", "//…@", str(given))  # a URL's password
         shown = text if text and text.isprintable() else repr(text)
-        raise InputError(f"{where} is {shown[:200]}; it must be {option.kind.allowed}") from None
+        comma = ", written without a comma" if re.fullmatch(r"[\d.]*\d,[\d.,]+", text) else ""
+        problem = f"{where} is {shown[:200]}; it must be {option.kind.allowed}{comma}"
+        raise InputError(problem) from None
 
 
 def _settings(values: Mapping[str, Any]) -> Settings:

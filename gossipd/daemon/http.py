@@ -36,6 +36,8 @@ async def json_errors(request: web.Request, handler: Handler) -> web.StreamRespo
     try:
         return await handler(request)
     except web.HTTPError as error:
+        if error is request.match_info.http_exception and error.status == 404:
+            error.text = "no such route; /openapi.json lists them"
         response = json_response({"error": error.text}, error.status)
         for header in ("Allow", "WWW-Authenticate"):
             if header in error.headers:

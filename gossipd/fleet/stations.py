@@ -79,6 +79,7 @@ class FileOptions:
     host_column: str | None = None
     with_hosts: bool = False
     """Whether hosts are wanted. If not, their columns cannot make a file ambiguous."""
+    with_readings: bool = True
 
 
 @dataclass(frozen=True)
@@ -104,9 +105,7 @@ def read_stations(path: Path, options: FileOptions | None = None) -> StationFile
     id_column = table.column(*_ID, flag="--id-column", chosen=options.id_column)
     if id_column is None:
         raise table.missing("no column looks like the stations' ids", "--id-column")
-    reading_column = table.column(*_READING, flag="--reading-column", chosen=options.reading_column)
-    if reading_column is not None and not any(row.cells[0] for row in table.rows(reading_column)):
-        reading_column = None
+    reading_column = _reading_column(table, options) if options.with_readings else None
     reader = _RowReader(table, id_column, position_columns, reading_column, options.decimal_mark)
     hosts = _hosts(table, id_column, options) if options.with_hosts else {}
 
@@ -212,6 +211,13 @@ def _position_columns(table: Table, options: FileOptions) -> list[int]:
         flags = "--lat-column and --lon-column, or --coordinates-column,"
         raise table.missing("no columns look like a latitude and a longitude", flags)
     return [pair]
+
+
+def _reading_column(table: Table, options: FileOptions) -> int | None:
+    """One that is empty throughout counts as none."""
+    column = table.column(*_READING, flag="--reading-column", chosen=options.reading_column)
+    has_any = column is not None and any(row.cells[0] for row in table.rows(column))
+    return column if has_any else None
 
 
 def _hosts(table: Table, id_column: int, options: FileOptions) -> dict[str, str]:

@@ -49,7 +49,12 @@ def read_either(path: Path, options: FileOptions, radius: float | None) -> nx.Gr
             raise InputError(
                 f"as a station file: {not_stations}. As an edge list: {not_edges}"
             ) from None
-    check_graph(graph, f"the graph in {path}")
+    try:
+        check_graph(graph, f"the graph in {path}")
+    except InputError as error:
+        if len(graph) > 2 and all(graph.degree[name] == 1 for name in list(graph)[:2]):
+            raise InputError(f"{error}; if line 1 is a header, make it source,target") from None
+        raise
     return graph
 
 

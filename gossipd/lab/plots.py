@@ -23,9 +23,7 @@ def check_can_plot() -> None:
     try:
         import matplotlib.figure  # noqa: F401
     except ImportError as error:
-        raise InputError(
-            "drawing needs matplotlib; install it, or gossipd with its `lab` extra"
-        ) from error
+        raise InputError("drawing needs the `lab` extra: pip install matplotlib numba") from error
 
 
 def count_trials(count: int) -> str:

@@ -66,6 +66,14 @@ class Corruption:
         # 0.29 × 100 is a hair under 29.
         return math.floor(round(self.epsilon * nodes, 9))
 
+    def check(self, nodes: int) -> None:
+        """A run in which nothing is broken would pass for proof of robustness."""
+        if self.epsilon and not self.count(nodes):
+            raise InputError(
+                f"--epsilon is {self.epsilon:g}, which corrupts none of {nodes:,} readings; "
+                f"one takes {math.ceil(1e6 / nodes) / 1e6:g}"
+            )
+
     def apply(self, readings: Floats, rng: np.random.Generator) -> Floats:
         chosen = rng.choice(len(readings), self.count(len(readings)), replace=False)
         corrupted = readings.copy()

@@ -82,6 +82,7 @@ def simulate(
     corruption = Corruption.parse(corrupt, epsilon)
     recorded = _checkpoints(checkpoints, steps)
     graph = build_graph(graph, nodes)
+    corruption.check(len(graph))
     given = _own_readings(graph) if readings is None else readings
     readings = check_readings(given, len(graph))
     shuffle = given is None if shuffle is None else shuffle

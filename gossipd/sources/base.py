@@ -51,6 +51,9 @@ class Source(ABC):
         self._spare: float | None = None
         self._spare_until = -math.inf
 
+    def check(self) -> None:  # noqa: B027
+        """Raise InputError for a mistake that only the first read would show. Touch no sensor."""
+
     async def start(self) -> None:  # noqa: B027 (optional)
         """Begin background work. This returns at once, and does not fail."""
 

@@ -88,7 +88,7 @@ def parse_broker(url: str, query: Query) -> tuple[Broker, str]:
 
 def _check(broker: Broker) -> None:
     if find_spec("paho") is None:
-        raise InputError("MQTT needs the paho-mqtt package: pip install 'gossipd[mqtt]'")
+        raise InputError("MQTT needs the `mqtt` extra: pip install paho-mqtt")
     if broker.password and broker.password_file:
         raise InputError("give the broker's password in its URL or in password_file, not both")
     if (broker.password or broker.password_file) and not broker.user:

@@ -30,9 +30,13 @@ class Replay(Source):
         if not 0 < self._speed <= 1e9:
             raise InputError(f"option speed is {self._speed:g}; it must be above 0, up to 1e9")
         self.label = f"replay:{argument}" + (f"?column={choices.column}" if choices.column else "")
-        self._load = BlockingCall(lambda: self._load_now(Path(argument), choices))
+        self._path, self._choices = Path(argument), choices
+        self._load = BlockingCall(self._load_now)
         self._recording: Recording | None = None
         self._began = 0.0
+
+    def check(self) -> None:
+        self._load_now()
 
     async def measure(self) -> Reading:
         times, values, lines, length = self._recording or await self._load()
@@ -44,7 +48,7 @@ class Replay(Source):
             raise NoReading(f"line {lines[row]} has no number in that column")
         return Reading(values[row], now - (position - times[row]) / self._speed)
 
-    def _load_now(self, path: Path, choices: Choices) -> Recording:
+    def _load_now(self) -> Recording:
         """Keeps the recording even if the read that asked for it has run out of time."""
-        self._recording = read_recording(path, choices)
+        self._recording = read_recording(self._path, self._choices)
         return self._recording

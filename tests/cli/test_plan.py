@@ -61,11 +61,12 @@ def test_a_wrong_flag_gets_one_line_that_names_it(town, capsys, flag):
         (["--city", "--round=0.1", "--configs=etc"], "--round is 0.1"),
         (["--city", "--max-links=0"], "at least 99 links"),
         (["--city", "--configs="], "the path is empty"),
-        (["town.csv", "--svg=town.csv", "--force"], "is the station file"),
+        (["town.csv", "--svg=link.svg", "--force"], "is the station file"),
     ],
 )
 def test_flags_that_do_not_go_together(town, tmp_path, monkeypatch, capsys, flags, cause):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "link.svg").symlink_to(town)
     assert main(["plan", *flags]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
@@ -90,3 +91,19 @@ def test_the_files_written_are_listed(town, tmp_path, capsys):
     written = {str(path) for path in tmp_path.rglob("*") if path.is_file()} - {town}
     assert set(json.loads(capsys.readouterr().out)["files"]) == written
     assert len(written) == 6
+
+
+def test_svg_is_not_written_under_another_formats_name(tmp_path, capsys):
+    assert main(["plan", "--city", f"--svg={tmp_path / 'map.png'}"]) == 2
+    assert ".svg" in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_station_that_has_not_reported_yet_can_get_its_file(tmp_path, capsys):
+    (tmp_path / "town.csv").write_text("name,lat,lon,temperature\na,0,0,9\nnew,0,0.005,\n")
+    command = ["plan", str(tmp_path / "town.csv"), f"--configs={tmp_path}", "--force"]
+    assert main(command) == 0
+    assert "--no-readings" in capsys.readouterr().err
+    assert main([*command, "--no-readings"]) == 0
+    assert 'id = "new"' in (tmp_path / "new.toml").read_text()
+    assert "gossipd keygen" in capsys.readouterr().out

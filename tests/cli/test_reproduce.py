@@ -24,18 +24,20 @@ def test_every_figure_is_drawn_and_the_city_is_not_called_basel(tmp_path, capsys
 
 
 def test_a_station_file_takes_the_citys_place(tmp_path):
-    (path := tmp_path / "town.csv").write_text("name,lat,lon\na,0,0\nb,0,0.005\nc,0,0.02\n")
-    flags = [f"--stations={path}", "--radius=2000", f"--output={tmp_path}", "--format=svg"]
-    assert main(["reproduce", "basel", "--trials=1", *flags]) == 0
+    rows = "".join(f"s{k},0,{k / 100 + k // 9 / 200}\n" for k in range(10))
+    (path := tmp_path / "town.csv").write_text(f"name,lat,lon\n{rows}")
+    flags = ["--trials=1", f"--stations={path}", f"--output={tmp_path}", "--format=svg"]
+    assert main(["reproduce", "basel", *flags, "--radius=1200"]) == 2  # a tenth of nine is none
+    assert main(["reproduce", "basel", *flags, "--radius=2000"]) == 0
     (figure,) = tmp_path.glob("*.svg")
     assert "The stations of town.csv" in figure.read_text()
-    assert "3 stations, 2 links" in figure.read_text()
+    assert "10 stations, 9 links" in figure.read_text()
 
 
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("psi", "a figure is 'psi'; it must be one of phi,"),
+        ("psi", "FIGURE is 'psi'; it must be one of phi,"),
         ("--trials 0", "--trials is 0"),
         ("--seed -1", "--seed is -1"),
         ("--id-column Name", "--id-column needs --stations"),

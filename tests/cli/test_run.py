@@ -111,3 +111,12 @@ def test_the_daemon_imports_nothing_heavy():
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "aiohttp" in modules
     assert not {"numpy", "networkx", "rich"} & set(modules)
+
+
+def test_check_refuses_a_replay_file_that_would_stop_the_node(tmp_path):
+    path = tmp_path / "week.csv"
+    command = [sys.executable, "-m", "gossipd", "run", "--check", f"--source=replay:{path}"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, "cannot read replay file" in done.stderr) == (2, True)
+    path.write_text("time,temperature\n2025-01-01T00:00,1\n2025-01-01T00:01,2\n")
+    assert subprocess.run(command, capture_output=True, timeout=60).returncode == 0

@@ -89,7 +89,7 @@ def test_without_matplotlib_only_a_plot_is_refused(run, tmp_path, monkeypatch):
     assert run(f"--algorithm gorank {SMALL}")[0] == 0
     status, out, err = run(f"--algorithm gorank {SMALL} --plot", tmp_path / "plot.png")
     assert (status, out) == (2, "")
-    assert "needs matplotlib" in err
+    assert "pip install matplotlib" in err
 
 
 def test_stations_that_are_left_out_are_mentioned(run, tmp_path):
@@ -141,3 +141,18 @@ def test_a_bad_setting_gets_one_line(run, flags, message):
     status, out, err = run(f"--algorithm gorank {SMALL} {flags}")
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+def test_a_corruption_that_would_break_nothing_is_refused(run):
+    flags = "--algorithm average --graph cycle --nodes 7 --steps 500 --corrupt shift:70 --json"
+    status, _, err = run(flags)
+    assert (status, "--epsilon is 0.1, which corrupts none of 7" in err) == (2, True)
+    status, out, _ = run(flags, "--epsilon", err.split()[-1])
+    assert status == 0
+    assert json.loads(out)["trim_error"] > 8
+
+
+def test_an_unknown_header_of_an_edge_list_gets_a_hint(run, tmp_path):
+    (tmp_path / "links.csv").write_text("sensor_a,sensor_b\na,b\nb,c\n")
+    status, _, err = run("--algorithm average --graph", tmp_path / "links.csv")
+    assert (status, "source,target" in err) == (2, True)

@@ -1,7 +1,7 @@
 import pytest
 
 from gossipd.daemon.address import Address
-from gossipd.daemon.config import load_config
+from gossipd.daemon.config import load_config, misspelt_variables
 from gossipd.daemon.options import OPTIONS
 from gossipd.errors import InputError
 
@@ -103,6 +103,7 @@ def test_files_survive_a_mark_and_crlf(tmp_path, encoding):
     [
         ({"alpha": "0.5"}, "--alpha is 0.5; it must be at least 0 and below 0.5"),
         ({"alpha": "nan"}, "--alpha is nan"),
+        ({"alpha": "0,2"}, "without a comma"),
         ({"round": "inf"}, "--round is inf; it must be a number from 0.1 to 86,400"),
         ({"round": "0.2"}, "a round must be at least 2 intervals"),
         ({"profile": "fast"}, "one of exact, paper"),
@@ -153,3 +154,11 @@ def test_a_bad_key_is_refused_without_being_shown(tmp_path, text):
 @pytest.mark.parametrize("text", ["[::1]:80", "pi_1.local:80", "10.0.0.1:80"])
 def test_an_address_prints_as_it_is_written(text):
     assert str(Address.parse(text)) == text
+
+
+def test_only_a_variable_that_is_nearly_a_setting_gets_a_warning():
+    wrong = {"GOSSIPD_ALPAH": "ALPHA", "GOSSIPD_KEYFILE": "KEY_FILE", "gossipd_round": "ROUND"}
+    others = "GOSSIPD_ID", "GOSSIPD_CONFIG", "GOSSIPD_MONITOR_PORT", "GOSSIPD_SERVICE_HOST", "ID"
+    warnings = list(misspelt_variables(dict.fromkeys([*wrong, *others], "s3same")))
+    assert [each.split()[-1] for each in warnings] == [f"GOSSIPD_{it}?" for it in wrong.values()]
+    assert "s3same" not in "".join(warnings)

@@ -87,7 +87,7 @@ def test_checkpoints(steps, checkpoints, expected):
 
 @pytest.mark.parametrize(
     ("corrupt", "epsilon", "count", "corrupted"),
-    [("scale:10", None, 10, 20), ("shift:-100", 0.29, 29, -98), ("shift:1", 0.009, 0, 3)],
+    [("scale:10", None, 10, 20), ("shift:-100", 0.29, 29, -98), ("shift:1", 0.019, 1, 3)],
 )
 def test_corruption(corrupt, epsilon, count, corrupted):
     settings = {"nodes": 100, "readings": [2] * 100, "steps": 1, "trials": 1}
