@@ -9,7 +9,7 @@ from functools import partial
 from itertools import product
 from math import inf, isqrt
 from random import Random
-from statistics import mean
+from statistics import fmean, mean
 
 import networkx as nx
 
@@ -42,18 +42,26 @@ GRAPHS: dict[str, Callable[[int], nx.Graph]] = {
 
 
 def cost(size: int, graph: str) -> tuple[str, ...]:
-    """Per node, until all have counted and their mean error is down to ERROR."""
+    """Per node, until all have counted and are on average within ERROR of where they will end.
+
+    That is the true trimmed mean, except past the cap on origins, where a sample sets the weights.
+    """
     gc.disable()  # nothing here is cyclic, and each pass would walk millions of walkers
     rng = Random(0)
     temperatures = [round(rng.gauss(13, 1), 2) for _ in range(size)]
     city = City(GRAPHS[graph](size), temperatures).broken(size // 10, 100, seed=0)
     simulation = Simulation(city, Settings(Terms(round_seconds=_DAY)), seed=0)
-    truth, error = city.truth.trimmed_mean, inf
+
+    def error_from(target: float) -> float:
+        return mean(abs((each.trimmed_mean or inf) - target) for each in simulation.estimates())
+
     tallies = [t for node in simulation.nodes if isinstance(t := node.round.tallies[METRIC], Tally)]
-    while error > ERROR and simulation.exchanges < _MOST_EXCHANGES_PER_NODE * size:
+    while simulation.exchanges < _MOST_EXCHANGES_PER_NODE * size:
         simulation.run(until=_DAY - 1, exchanges=simulation.exchanges + 2 * size)
         if len({tally.census.digest for tally in tallies}) == 1:
-            error = mean(abs((each.trimmed_mean or inf) - truth) for each in simulation.estimates())
+            end = fmean(city.readings, weights=[tally.weight for tally in tallies])
+            if error_from(end) <= ERROR:
+                break
     return (
         graph,
         f"{size:,}",
@@ -61,7 +69,7 @@ def cost(size: int, graph: str) -> tuple[str, ...]:
         f"{simulation.bytes / size / 1000:,.0f}",
         f"{_bytes_held(tallies[0]) / 1000:,.0f}",
         f"{tallies[0].census.count:,}",
-        f"{error:.4f}",
+        f"{error_from(city.truth.trimmed_mean):.4f}",
     )
 
 

@@ -36,6 +36,11 @@ def test_schedules_that_tempt_a_false_promise(seed):
     assert run_seed(seed).broken_promises == ()
 
 
+@pytest.mark.parametrize("seed", [4536, 5152])
+def test_a_lone_node_that_loses_its_reading_needs_two_whole_rounds_of_its_slow_clock(seed):
+    assert run_seed(seed).failure is None
+
+
 def first_failure():
     return next(verdict for verdict in map(run_seed, range(100)) if verdict.failure)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from gossipd.lab.faults.ledger import Violation
-from gossipd.lab.faults.scenario import Scenario
+from gossipd.lab.faults.scenario import MAX_DRIFT, Scenario
 from gossipd.lab.faults.world import Host, World
 from gossipd.lab.virtual import METRIC
 from gossipd.protocol.estimate import Estimate
@@ -37,7 +37,7 @@ class Judge:
     def run(self) -> Verdict:
         scenario, world, failure = self._scenario, self._world, None
         length = scenario.settings.terms.round_seconds
-        end = scenario.healed_at + 2 * length
+        end = scenario.healed_at + 2 * length / (1 - MAX_DRIFT)  # two rounds of the slowest clock
         try:
             while world.now < end:
                 world.run(until=min(world.now + length / _CHECKS_PER_ROUND, end))
