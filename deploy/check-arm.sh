@@ -46,7 +46,7 @@ for target; do
     register "${EMULATORS[$architecture]}"
     clean=$(deploy/debian-root.sh "$suite" "$architecture")
     cp --archive "$clean" "$root"
-    nice deploy/enter-root.sh "$root" --as-pid2 --bind-ro="$PWD:/src" /src/deploy/install.sh
+    deploy/enter-root.sh "$root" --as-pid2 --bind-ro="$PWD:/src" /src/deploy/install.sh
     # Looked for afterwards, in case the installer brought one in.
     if find "$root/usr/bin" | grep -E '[/-](cc|gcc|clang|rustc)(-[0-9]+)?$'; then
         echo "check-arm.sh: the root has a compiler" >&2 && exit 1

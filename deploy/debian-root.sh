@@ -17,7 +17,7 @@ if [[ ! -d $root ]]; then
     rm -rf --one-file-system "$root.new"
     # The root reaches Debian's packages in whatever way this machine does.
     apt-config dump | grep -E '^Acquire::(Check-|https?::Proxy)' >"$root.apt" || true
-    unshare --mount nice mmdebstrap --quiet --mode=root --variant=apt \
+    unshare --mount mmdebstrap --quiet --mode=root --variant=apt \
         --architectures="$architecture" --aptopt="$root.apt" \
         --include=ca-certificates,dbus,python3,systemd "$suite" "$root.new" >&2
     rm "$root.apt"
