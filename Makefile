@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+# A hundred containers need both cores of a small machine.
+ALONE := tests/deploy/test_cluster.py
 
 .PHONY: demo test lint cluster cluster-down arm faults fuzz bench clean
 
@@ -8,7 +10,8 @@ demo: $(VENV)/.base  ## Run a network on this machine and check its answers
 	$(BIN)/gossipd demo
 
 test: $(VENV)/.dev  ## Run the tests; those that lack a service skip
-	$(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder $(PYTEST_FLAGS)
+	$(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder --ignore=$(ALONE) $(PYTEST_FLAGS)
+	$(BIN)/pytest $(ALONE) $(PYTEST_FLAGS)
 
 lint: $(VENV)/.dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
