@@ -246,5 +246,5 @@ def test_the_label_has_no_credentials():
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setattr(broker, "find_spec", lambda _: None)
-    with pytest.raises(InputError, match=r"pip install 'gossipd\[mqtt\]'"):
+    with pytest.raises(InputError, match="pip install paho-mqtt"):
         open_source("mqtt://localhost/t")
