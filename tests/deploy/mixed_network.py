@@ -31,7 +31,8 @@ print(f"{platform.machine()}, {sys.maxsize.bit_length() + 1}-bit Python {sys.ver
 
 def start_emulated(stack, node, root):
     # Two nodes share a root, which nspawn allows only if neither writes.
-    command = [ENTER, root, "--as-pid2", "--read-only", "--user=gossipd", "--resolv-conf=off"]
+    command = [ENTER, root, "--as-pid2", "--read-only", "--user=gossipd"]
+    command += ["--resolv-conf=off", "--timezone=off"]
     command += [f"--bind-ro={node.reading_file.parent}", "/usr/local/bin/gossipd", "run"]
     command += [f"--id={node.id}", f"--listen={node.address}", f"--source=file:{node.reading_file}"]
     node.process = subprocess.Popen([*command, *node.flags], stdin=subprocess.DEVNULL)
