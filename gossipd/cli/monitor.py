@@ -4,7 +4,7 @@ import argparse
 import logging
 from pathlib import Path
 
-from gossipd.cli.run import _allow_open_files
+from gossipd.cli.run import allow_open_files
 from gossipd.daemon.address import DEFAULT_PORT, Address
 from gossipd.daemon.secrets import read_token
 from gossipd.fleet.monitor.monitor import Monitor
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     token = read_token(args.token_file) if args.token_file else None
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("gossipd").setLevel(logging.INFO)
-    _allow_open_files()
+    allow_open_files()
 
     def announce(address: Address) -> None:
         log.info("watching %d nodes; the page is at http://%s/", len(targets), address)

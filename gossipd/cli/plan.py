@@ -14,6 +14,7 @@ from gossipd.cli.station_flags import (
     file_options,
     station_flags_given,
 )
+from gossipd.cli.terminal import print_safely
 from gossipd.daemon.config import load_config
 from gossipd.errors import InputError
 from gossipd.fleet import compose, layout
@@ -101,9 +102,7 @@ def run(args: argparse.Namespace) -> int:
     text = json.dumps(plan, indent=2) if args.json else "\n".join(_report(plan))
     if args.configs and not args.json:
         text += "\n\nEach needs the same network.key beside it; `gossipd keygen` makes one."
-    # A terminal that cannot show a station's name gets its escapes.
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    print_safely(text)
     for warning in _warnings(args, network, plan):
         print("gossipd: warning:", warning, file=sys.stderr)
     return 0

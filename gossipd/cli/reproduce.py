@@ -5,8 +5,9 @@ from pathlib import Path
 
 import networkx as nx
 
-from gossipd.cli.simulate import print_safely, progress_bar
+from gossipd.cli.simulate import progress_bar
 from gossipd.cli.station_flags import add_station_flags, file_options, station_flags_given
+from gossipd.cli.terminal import print_safely
 from gossipd.errors import InputError
 from gossipd.formats.table import tidy
 from gossipd.lab import plots

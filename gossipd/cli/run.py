@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
         print(f"The settings of node {config.name} are valid.")
         return 0
     _start_logging(config.log_level)
-    _allow_open_files()
+    allow_open_files()
 
     import_aiohttp()  # only now: it takes seconds on a Pi Zero
     from gossipd.daemon.notify import Notifier
@@ -90,7 +90,7 @@ def _logs_to_journal() -> bool:
     return False
 
 
-def _allow_open_files() -> None:
+def allow_open_files() -> None:
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     if soft < _OPEN_FILES:
         with suppress(ValueError, OSError):

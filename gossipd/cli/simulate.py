@@ -16,6 +16,7 @@ from rich.progress import Progress
 from rich.table import Column, Table
 
 from gossipd.cli.station_flags import add_station_flags, file_options, station_flags_given
+from gossipd.cli.terminal import print_safely
 from gossipd.errors import InputError
 from gossipd.formats.table import tidy
 from gossipd.lab import plots
@@ -115,12 +116,6 @@ def progress_bar() -> Iterator[Progress]:
         console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
     ) as bar:
         yield bar
-
-
-def print_safely(text: str) -> None:
-    """A terminal that cannot show a file's name gets its escapes."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
 def _check_plot(path: Path) -> None:

@@ -43,7 +43,7 @@ def keepalive_seconds(settings: Settings) -> float:
     return settings.memory + 15
 
 
-class _Resolver(AbstractResolver):
+class Resolver(AbstractResolver):
     """The system's resolver, which knows `.local` names, with no name waiting behind another."""
 
     def __init__(self, look_up: LookUp) -> None:
@@ -67,7 +67,7 @@ class Client:
         # The cache also makes all who want a name share one look-up, however slow it is.
         self._connector = aiohttp.TCPConnector(
             limit=0,
-            resolver=_Resolver(look_up),
+            resolver=Resolver(look_up),
             ttl_dns_cache=int(2 * settings.max_backoff) + 1,
             keepalive_timeout=keepalive_seconds(settings),
         )
@@ -95,7 +95,7 @@ class Client:
                 self._traffic.bytes_sent += len(body)
                 reply = await _read_bounded(response)
         except aiohttp.ClientConnectorError as error:
-            return _not_connected(error.os_error)
+            return not_connected(error.os_error)
         except TimeoutError:
             return Failure(Cause.TIMEOUT, f"no answer within {self._timeout:g} s", True)
         except (aiohttp.ClientError, OSError) as error:
@@ -118,7 +118,7 @@ async def _read_bounded(response: aiohttp.ClientResponse) -> bytes | None:
     return body
 
 
-def _not_connected(error: OSError) -> Failure:
+def not_connected(error: OSError) -> Failure:
     if isinstance(error, socket.gaierror):
         return Failure(Cause.UNRESOLVED, f"the name does not resolve: {error.strerror}", False)
     reason = os.strerror(error.errno) if error.errno else "no address accepts"

@@ -57,7 +57,7 @@ class _Routes:
         token = self._service.config.token
         only_reads = request.method in ("GET", "HEAD")
         is_open = token is None if only_reads else _is_local_program(request)
-        if is_open or error or is_page(request) or (token is not None and _bears(request, token)):
+        if is_open or error or is_page(request) or (token is not None and bears(request, token)):
             return await handler(request)
         if token is None:
             raise web.HTTPForbidden(
@@ -142,6 +142,6 @@ def _is_local_program(request: web.Request) -> bool:
     return is_loopback(request.remote or "") and "Origin" not in request.headers
 
 
-def _bears(request: web.Request, token: str) -> bool:
+def bears(request: web.Request, token: str) -> bool:
     scheme, _, given = request.headers.get("Authorization", "").partition(" ")
     return scheme.lower() == "bearer" and given.isascii() and hmac.compare_digest(given, token)

@@ -8,7 +8,7 @@ import aiohttp
 from yarl import URL
 
 from gossipd.daemon.address import Address
-from gossipd.daemon.client import LookUp, _not_connected, _Resolver
+from gossipd.daemon.client import LookUp, Resolver, not_connected
 from gossipd.daemon.schemas import Schema
 from gossipd.fleet.monitor.replies import conform
 
@@ -29,7 +29,7 @@ class Client:
         self._has_token = token is not None
         # With no limit on connections or look-ups, no node waits behind a dead one.
         self._connector = aiohttp.TCPConnector(
-            limit=0, resolver=_Resolver(look_up), ttl_dns_cache=60
+            limit=0, resolver=Resolver(look_up), ttl_dns_cache=60
         )
         self._session = aiohttp.ClientSession(
             connector=self._connector,
@@ -66,7 +66,7 @@ class Client:
                     if len(body) > MAX_REPLY_BYTES:
                         raise NoAnswerError(f"the answer is over {MAX_REPLY_BYTES:,} bytes")
         except aiohttp.ClientConnectorError as error:
-            raise NoAnswerError(_not_connected(error.os_error).reason) from None
+            raise NoAnswerError(not_connected(error.os_error).reason) from None
         except TimeoutError:
             raise NoAnswerError(f"no answer within {TIMEOUT:g} s") from None
         except (aiohttp.ClientError, OSError) as error:

@@ -7,7 +7,7 @@ from aiohttp.typedefs import Handler
 
 from gossipd.daemon.http import json_errors, json_response
 from gossipd.daemon.page import add_page, is_page
-from gossipd.daemon.routes import _bears
+from gossipd.daemon.routes import bears
 from gossipd.fleet.monitor import views
 from gossipd.fleet.monitor.links import identify
 from gossipd.fleet.monitor.monitor import Monitor
@@ -38,7 +38,7 @@ class _Routes:
         is_open = (
             request.path == "/healthz" or request.match_info.http_exception or is_page(request)
         )
-        if is_open or token is None or _bears(request, token):
+        if is_open or token is None or bears(request, token):
             return await handler(request)
         raise web.HTTPUnauthorized(
             text="send the nodes' token as `Authorization: Bearer TOKEN`",
