@@ -3,11 +3,10 @@
 import gc
 import pickle
 import tracemalloc
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
-from math import inf, isqrt
+from math import inf
 from random import Random
 from statistics import fmean, mean
 
@@ -16,11 +15,12 @@ import networkx as nx
 from benchmarks import report
 from benchmarks.city import City
 from benchmarks.simulated import Simulation
-from gossipd.fleet.layout import generate
+from gossipd.lab.graphs import build_graph
 from gossipd.lab.virtual import METRIC
 from gossipd.protocol.settings import Profile, Settings, Terms
 from gossipd.protocol.tally import Tally
 
+GRAPHS = "Watts–Strogatz", "Grid", "City"
 SIZES = 100, 1_000, 5_000
 ERROR = 0.01
 SEEDS = range(20)
@@ -29,16 +29,8 @@ _DAY = 86_400  # a round that never gets in the way
 _MOST_EXCHANGES_PER_NODE = 2_000
 
 
-def _grid(size: int) -> nx.Graph:
-    rows = next(rows for rows in range(isqrt(size), 0, -1) if size % rows == 0)
-    return nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, size // rows))
-
-
-GRAPHS: dict[str, Callable[[int], nx.Graph]] = {
-    "Watts–Strogatz": lambda size: nx.connected_watts_strogatz_graph(size, 4, 0.4, seed=42),
-    "Grid": _grid,
-    "City": lambda size: City.of(generate(size)).graph,
-}
+def _graph(name: str, size: int) -> nx.Graph:
+    return nx.convert_node_labels_to_integers(build_graph(name.lower().replace("–", "-"), size))
 
 
 def cost(size: int, graph: str) -> tuple[str, ...]:
@@ -49,7 +41,7 @@ def cost(size: int, graph: str) -> tuple[str, ...]:
     gc.disable()  # nothing here is cyclic, and each pass would walk millions of walkers
     rng = Random(0)
     temperatures = [round(rng.gauss(13, 1), 2) for _ in range(size)]
-    city = City(GRAPHS[graph](size), temperatures).broken(size // 10, 100, seed=0)
+    city = City(_graph(graph, size), temperatures).broken(size // 10, 100, seed=0)
     simulation = Simulation(city, Settings(Terms(round_seconds=_DAY)), seed=0)
 
     def error_from(target: float) -> float:
@@ -91,7 +83,7 @@ def papers_experiment(graph: str, profile: Profile, seed: int) -> float:
         10.0 * x if k < 50 else float(x) for k, x in enumerate(rng.sample(range(1, 501), 500))
     ]
     rng.shuffle(values)
-    city = City(GRAPHS[graph](500), values)
+    city = City(_graph(graph, 500), values)
     settings = Settings(Terms(profile=profile, round_seconds=_DAY), nodes=500)
     simulation, truth = Simulation(city, settings, seed), city.truth.trimmed_mean
     simulation.run(until=_DAY - 1, exchanges=80_000)
