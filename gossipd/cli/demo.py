@@ -35,6 +35,7 @@ from gossipd.fleet.topology import DEFAULT_RADIUS, Network, connect
 from gossipd.fleet.trial import FULL_ROUNDS, Poll, watch
 from gossipd.fleet.truth import TOLERANCE, Truth
 from gossipd.fleet.weather import Fault, break_sensors, temperature
+from gossipd.formats.words import counted
 from gossipd.protocol.settings import Settings
 from gossipd.protocol.statistics import cut_size
 
@@ -161,15 +162,16 @@ def _load(args: argparse.Namespace) -> Network:
     dropped = len(file.dropped) + len(network.dropped)
     skipped = sum(map(len, file.skipped.values()))
     if dropped or skipped:
-        print(f"Left out: {dropped:,} stations and {skipped:,} rows. `gossipd plan` says why.")
+        left_out = f"{counted(dropped, 'station')} and {counted(skipped, 'row')}"
+        print(f"Left out: {left_out}. `gossipd plan` says why.")
     return network
 
 
 def _introduce(console: Console, scenario: _Scenario) -> None:
     graph = scenario.network.graph
     console.print(
-        f"Starting {len(graph)} processes over {graph.number_of_edges()} links, with rounds of "
-        f"{scenario.round:g} s and an exchange every {scenario.interval:g} s."
+        f"Starting {counted(len(graph), 'process')} over {counted(graph.size(), 'link')}, "
+        f"with rounds of {scenario.round:g} s and an exchange every {scenario.interval:g} s."
     )
     kinds = Counter(fault.value for fault in scenario.faults.values())
     broken = ", ".join(f"{count} {kind}" for kind, count in kinds.items())

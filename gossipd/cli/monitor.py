@@ -10,6 +10,7 @@ from gossipd.daemon.secrets import read_token
 from gossipd.fleet.monitor.monitor import Monitor
 from gossipd.fleet.monitor.server import DEFAULT_LISTEN, run_until_stopped, serve
 from gossipd.fleet.monitor.targets import parse_targets
+from gossipd.formats.words import counted
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     allow_open_files()
 
     def announce(address: Address) -> None:
-        log.info("watching %d nodes; the page is at http://%s/", len(targets), address)
+        log.info("watching %s; the page is at http://%s/", counted(len(targets), "node"), address)
 
     run_until_stopped(serve(Monitor(targets, token), args.listen, announce))
     return 0

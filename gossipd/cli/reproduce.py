@@ -10,6 +10,7 @@ from gossipd.cli.station_flags import add_station_flags, file_options, station_f
 from gossipd.cli.terminal import print_safely
 from gossipd.errors import InputError
 from gossipd.formats.table import tidy
+from gossipd.formats.words import counted
 from gossipd.lab import plots
 from gossipd.lab.checks import check_choice, check_count
 from gossipd.lab.figures import FIGURES
@@ -62,8 +63,8 @@ def run(args: argparse.Namespace) -> int:
     bench = Bench(args.trials, args.seed, *_stations(args))
     if {"basel", "daemon"} & set(names) and len(bench.stations) < _FEWEST_STATIONS:
         raise InputError(
-            f"{args.stations} gives {len(bench.stations)} nodes; the figures basel and daemon "
-            f"break a tenth, and so need {_FEWEST_STATIONS}"
+            f"{args.stations} gives {counted(len(bench.stations), 'node')}; "
+            f"the figures basel and daemon break a tenth, and so need {_FEWEST_STATIONS}"
         )
     if "daemon" in names:
         check_fits_daemon(bench.stations)

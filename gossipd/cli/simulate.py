@@ -19,6 +19,7 @@ from gossipd.cli.station_flags import add_station_flags, file_options, station_f
 from gossipd.cli.terminal import print_safely
 from gossipd.errors import InputError
 from gossipd.formats.table import tidy
+from gossipd.formats.words import counted
 from gossipd.lab import plots
 from gossipd.lab.graph_files import LEFT_OUT, read_either
 from gossipd.lab.graphs import DEFAULT_NODES, GRAPHS
@@ -170,8 +171,8 @@ def _title(args: argparse.Namespace, result: Result) -> str:
     algorithm = f"{args.algorithm} + {args.ranker}" if args.ranker else args.algorithm
     return (
         f"{algorithm} on {tidy(Path(args.graph).name)}: {result.nodes:,} nodes, "
-        f"{result.edges:,} edges, connectivity {result.connectivity:.2e}, "
-        f"{plots.count_trials(args.trials)}"
+        f"{counted(result.edges, 'edge')}, connectivity {result.connectivity:.2e}, "
+        f"{counted(args.trials, 'trial')}"
     )
 
 

@@ -3,6 +3,7 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from gossipd.formats.words import counted
 from gossipd.protocol.estimate import Unsettled
 from gossipd.protocol.messages import Cause
 from gossipd.protocol.results import Result
@@ -92,10 +93,10 @@ def longer_rounds(settings: Settings) -> str:
 def on_outlier(result: Result, settings: Settings) -> Finding:
     reading, summary = result.estimate.reading, result.estimate.summary
     assert reading is not None and summary is not None
-    rounds = result.outlier_rounds
+    rounds = counted(result.outlier_rounds, "round")
     error = (
         f"{result.metric} reads {reading:.6g} against a trimmed mean of "
-        f"{result.estimate.trimmed_mean:.6g}, an outlier for {rounds} round{'s' * (rounds > 1)}"
+        f"{result.estimate.trimmed_mean:.6g}, an outlier for {rounds}"
     )
     is_dragged = abs(summary.kept_mean - summary.median) > abs(reading - summary.median)
     if is_dragged:

@@ -12,6 +12,7 @@ from gossipd.daemon.gate import Gate
 from gossipd.daemon.gossip import Gossip
 from gossipd.daemon.journal import log_event
 from gossipd.daemon.sensors import Sensors
+from gossipd.formats.words import counted
 from gossipd.protocol.events import Event, RoundBegan
 
 log = logging.getLogger(__name__)
@@ -55,7 +56,8 @@ class Service:
         self.sensors.configure(new.sources)
         self.gossip.keyring = new.keyring
         self.gossip.set_peers(new.peers)
-        log.info("reloaded: %d peers, %d sources", len(new.peers), len(new.sources))
+        peers, sources = counted(len(new.peers), "peer"), counted(len(new.sources), "source")
+        log.info("reloaded: %s, %s", peers, sources)
         if self.config != new:
             log.warning("only peers, sources, keys and the token reload; restart for the rest")
 

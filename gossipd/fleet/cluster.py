@@ -24,6 +24,7 @@ import networkx as nx
 
 from gossipd.fleet.guardian import Guardian, guard
 from gossipd.fleet.ports import HOST, reserve_ports
+from gossipd.formats.words import counted
 
 Json = dict[str, Any]
 
@@ -155,7 +156,7 @@ class Cluster:
                 ports = resources.enter_context(reserve_ports(len(self._graph)))
                 self._lay_out(ports, resources.enter_context(guard()))
             except OSError as error:
-                problem = f"cannot set up {len(self._graph)} nodes: {error.strerror}"
+                problem = f"cannot set up {counted(len(self._graph), 'node')}: {error.strerror}"
                 raise ClusterError(problem) from error
             self._resources = resources.pop_all()
         return self

@@ -16,6 +16,7 @@ from gossipd.fleet.outputs import Output
 from gossipd.fleet.stations import Station
 from gossipd.fleet.topology import Network
 from gossipd.fleet.weather import FRONT_PERIOD, Fault, break_sensors, temperature
+from gossipd.formats.words import counted
 
 DEFAULT_NEIGHBOUR_ENTRIES = 1024
 """Linux's net.ipv4.neigh.default.gc_thresh3, which counts the entries of all containers."""
@@ -28,7 +29,7 @@ _READING_SECONDS = 20
 _FAULTS_SEED = 0
 
 _HEAD = """\
-# {nodes} gossipd nodes with {links} links, and a monitor at http://127.0.0.1:8080.
+# {nodes} with {links}, and a monitor at http://127.0.0.1:8080.
 # `docker compose up` starts them. They need {entries} entries in Linux's neighbour table.
 #
 # Written by `gossipd plan`, with the .env beside it. gossipd's docs/cluster.md explains both.
@@ -128,8 +129,8 @@ def compose_files(
     replayed = invented or stations[0].reading is None
     faults = break_sensors(list(names), len(names) // 10 if invented else 0, _FAULTS_SEED)
     text = _HEAD.format(
-        nodes=len(stations),
-        links=network.graph.number_of_edges(),
+        nodes=counted(len(stations), "gossipd node"),
+        links=counted(network.graph.size(), "link"),
         entries=neighbour_entries(network),
         port=DEFAULT_PORT,
         round_seconds=round_seconds,

@@ -6,6 +6,7 @@ from html import escape
 
 from gossipd.fleet.stations import Station
 from gossipd.fleet.topology import EARTH_RADIUS, Network
+from gossipd.formats.words import counted
 
 _SIZE = 900  # of the map's longer side, in pixels
 _MARGIN = 60
@@ -52,7 +53,8 @@ def draw(network: Network, left_out: Sequence[Station] = ()) -> str:
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" {size} role="img" '
             f'viewBox="0 0 {width:.0f} {bottom + _LEGEND:.0f}">',
-            f"<title>{len(kept):,} stations, {network.graph.number_of_edges():,} links</title>",
+            f"<title>{counted(len(kept), 'station')}, "
+            f"{counted(network.graph.size(), 'link')}</title>",
             f"<style>\n{_STYLE}\n</style>",
             f'<rect {size} fill="#fff"/>',
             *_marks(network, at),

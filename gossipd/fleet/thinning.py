@@ -15,6 +15,7 @@ import networkx as nx
 
 from gossipd.errors import InputError
 from gossipd.fleet.topology import Network
+from gossipd.formats.words import counted
 
 _Link = tuple[str, str, float]
 
@@ -24,7 +25,8 @@ def thin(network: Network, max_links: int) -> Network:
     nodes = len(network.stations)
     if max_links < nodes - 1:
         raise InputError(
-            f"--max-links is {max_links:,}; {nodes:,} stations need at least {nodes - 1:,} links"
+            f"--max-links is {max_links:,}; it takes at least {counted(nodes - 1, 'link')} "
+            f"to connect {counted(nodes, 'station')}"
         )
     if network.graph.number_of_edges() <= max_links:
         return network

@@ -36,7 +36,7 @@ class Truth:
         if estimate["trimmed_mean"] is None:
             return "has no trimmed mean"
         if estimate["nodes"] != len(self.ranks):
-            return f"counts {estimate['nodes']} nodes, not {len(self.ranks)}"
+            return f"has a count of {estimate['nodes']}, not {len(self.ranks)}"
         if estimate["rank"] != self.ranks[node]:
             return f"has rank {estimate['rank']}, not {self.ranks[node]}"
         if not abs(estimate["trimmed_mean"] - self.trimmed_mean) <= TOLERANCE:

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from gossipd.errors import InputError
 from gossipd.formats.text import read_text
+from gossipd.formats.words import counted
 
 MAX_BYTES = 64_000_000
 HEADER_LINES = 100
@@ -78,7 +79,7 @@ class Table:
                 if "".join(cells[width:]).strip():
                     raise self.error(
                         line,
-                        f"{len(cells)} cells under {width} headings; "
+                        f"{len(cells)} cells under {counted(width, 'heading')}; "
                         f"put quotes around each cell that contains {self.delimiter!r}",
                     )
                 if "".join(cells).strip():

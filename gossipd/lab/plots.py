@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gossipd.errors import InputError
+from gossipd.formats.words import counted
 from gossipd.lab.arrays import Floats
 from gossipd.lab.result import Result
 
@@ -27,7 +28,7 @@ def check_can_plot() -> None:
 
 
 def count_trials(count: int) -> str:
-    return "1 trial" if count == 1 else f"{count:,} trials"
+    return counted(count, "trial")
 
 
 def new_figure(title: str, panels: int) -> "tuple[Figure, list[Axes]]":

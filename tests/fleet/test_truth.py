@@ -21,7 +21,7 @@ def test_agrees_with_scipy(values, alpha):
         ({"trimmed_mean": 2.009}, None),
         ({"trimmed_mean": 2.011}, "has trimmed mean 2.011000, not 2.000000"),
         ({"trimmed_mean": None}, "has no trimmed mean"),
-        ({"nodes": 3}, "counts 3 nodes, not 2"),
+        ({"nodes": 3}, "has a count of 3, not 2"),
         ({"rank": 1.5}, "has rank 1.5, not 1.0"),
     ],
 )

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 
+from gossipd.formats.words import counted
 from gossipd.lab.faults.judge import Judge, Verdict
 from gossipd.lab.faults.scenario import draw_scenario
 
@@ -42,7 +43,7 @@ def summarize(verdicts: Sequence[Verdict]) -> bool:
         failures = sum(verdict.failure is not None for verdict in group)
         is_good &= not failures
         print(
-            f"{len(group):,} schedules {label}: {failures} failed, "
+            f"{counted(len(group), 'schedule')} {label}: {failures} failed, "
             f"{sum(len(verdict.broken_promises) for verdict in group)} of "
             f"{sum(verdict.promises for verdict in group):,} settled answers broke the promise, "
             f"{sum(verdict.exchanges for verdict in group):,} exchanges, "

@@ -117,7 +117,7 @@ class Judge:
     def _mistake(self, says: Estimate, own: float | None, readings: Iterable[float]) -> str | None:
         ordered = sorted(readings)
         if says.nodes != (len(ordered) or None):
-            return f"counts {says.nodes} nodes, not {len(ordered)}"
+            return f"has a count of {says.nodes}, not {len(ordered)}"
         rank = None if own is None else sum(x < own for x in ordered) + (ordered.count(own) + 1) / 2
         if says.rank != rank:
             return f"has rank {says.rank}, not {rank}"
