@@ -7,6 +7,7 @@ hand those in, and so drive the same code. Read in this order:
     evidence              when a node may say that it is right
     paper                 the same steps exactly as the paper has them
     rounds, links         time without a shared clock, and exchanges that count once
+    callers, survey       who has called, and whose word counts
     node                  all of it behind five calls
     messages, wire, auth  what travels
 

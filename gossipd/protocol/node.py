@@ -22,6 +22,7 @@ from gossipd.protocol.origins import NOBODY, draw_origin
 from gossipd.protocol.results import Results
 from gossipd.protocol.rounds import SLACK, Round, round_to_join
 from gossipd.protocol.settings import Settings
+from gossipd.protocol.survey import survey
 
 Readings = Callable[[], Mapping[str, float | None]]
 """Returns each metric's latest finite reading, or None, at once. Called as a round begins."""
@@ -59,6 +60,7 @@ class Node:
         self._next_heartbeat = now
         self._just_booted = True
         self.round = Round(settings, self.origin, 0, now, readings(), {}, in_step=True)
+        self._look_around(now)
 
     def set_peers(self, now: float, addresses: Iterable[str]) -> None:
         """Links to addresses that stay are not disturbed."""
@@ -67,24 +69,20 @@ class Node:
             or Link(address, next(self._link_numbers), retry_at=now)
             for address in addresses
         }
+        self._look_around(now)
+
+    def _look_around(self, now: float) -> None:
+        self._survey = survey(self.links.values(), self.callers, now - self.settings.memory)
 
     # Calling
 
     @property
     def deadline(self) -> float:
-        deadline = min(self._next_tick, self.round.ends)
-        for link in self.links.values():
-            if link.retry_at is not None and link.retry_at < deadline:
-                deadline = link.retry_at
-        return deadline
+        return min(self._next_tick, self.round.ends, self._survey.next_retry)
 
     def poll(self, now: float) -> list[Call]:
         self._follow_clock(now)
-        calls = [
-            link.send(link.request or self._request(now, link, None))
-            for link in self.links.values()
-            if link.retry_at is not None and link.retry_at <= now
-        ]
+        calls = self._retry(now) if now >= self._survey.next_retry else []
         if now >= self._next_tick:
             self._review(now)
             if link := self._choose_link(now):
@@ -106,13 +104,15 @@ class Node:
         except Refusal as refusal:
             self.on_failure(now, call, Failure(refusal.cause, str(refusal), maybe_applied=True))
             return
-        was = link.state
+        was, is_routine = link.state, reply.hello is None and not link.failures
         link.succeed(now, reply)
+        if not is_routine:
+            self._look_around(now)
         self._follow_peer(now, reply)
         if reply.hello is None and reply.round == self.round.number:
             self.round.accept(reply.sender, reply.parcels)
             link.exchanges += 1
-        self._exchanged(now)
+        self._exchanged(now, reply.sender)
         if was is not LinkState.UP:
             self._on_event(LinkChanged(link))
 
@@ -126,8 +126,18 @@ class Node:
         pause = backoff * self._rng.uniform(0.5, 1.0)
         if unsent := link.fail(now, failure, self.round.number, pause):
             self.round.take_back(unsent.receiver, unsent.parcels)
+        self._look_around(now)
         if link.state is not was[0] or (was[0] is LinkState.REFUSED and failure.cause != was[1]):
             self._on_event(LinkChanged(link))
+
+    def _retry(self, now: float) -> list[Call]:
+        calls = [
+            link.send(link.request or self._request(now, link, None))
+            for link in self.links.values()
+            if link.retry_at is not None and link.retry_at <= now
+        ]
+        self._look_around(now)
+        return calls
 
     def _request(self, now: float, link: Link, parcels: dict[str, AnyParcel] | None) -> Message:
         """Without parcels, a hello."""
@@ -186,11 +196,13 @@ class Node:
         parcels: dict[str, AnyParcel] = {}
         if request.hello is None and request.round == self.round.number:
             parcels = self.round.answer(request.sender, request.parcels)
-        self._exchanged(now)
+        self._exchanged(now, request.sender)
         header = self.origin, request.sender, request.link, request.sequence
         hello = request.hello and self._hello
         caller.reply = Message(*header, self.round.number, self._age_ms(now), hello, parcels)
         caller.last_heard = now
+        if hello or caller.origin not in self._survey.neighbours:
+            self._look_around(now)
         return caller.reply
 
     def _check_request(self, request: Message) -> None:
@@ -242,6 +254,7 @@ class Node:
         self.callers.forget_silent(since=now - self.settings.memory)
         for link in self.links.values():
             link.begin_round(now)
+        self._look_around(now)
         self._wake(now)
         self._on_event(RoundBegan(number))
 
@@ -261,30 +274,21 @@ class Node:
 
     def _review(self, now: float) -> None:
         """Publish what has settled."""
-        neighbours = self._neighbours(now)
+        if self._survey.oldest_word < now - self.settings.memory:
+            self._look_around(now)
         for metric, tally in self.round.tallies.items():
-            if tally.tick(neighbours):
+            if tally.tick(self._survey.neighbours):
                 shown = self.results.of_round(self.round.number, metric)
                 result = self.results.publish(now, self.round.number, metric, tally.estimate())
                 if shown is None:
                     self._on_event(Published(result, final=False))
 
-    def _exchanged(self, now: float) -> None:
+    def _exchanged(self, now: float, peer: int) -> None:
         """Wake up, and withdraw the promise from a result that the exchange has outdated."""
+        if not self.round.needs(peer):
+            return  # both are done, so the exchange only kept them in step
         self._wake(now)
         for metric, tally in self.round.tallies.items():
             shown = self.results.of_round(self.round.number, metric)
             if shown and shown.estimate.settled and not tally.has_counted(shown.estimate.nodes):
                 self.results.withdraw_promise(shown)
-
-    def _neighbours(self, now: float) -> set[int]:
-        """Everyone whose word is needed to settle. A peer not yet reached is NOBODY."""
-        since = now - self.settings.memory
-        callers = {caller.origin for caller in self.callers if caller.last_heard >= since}
-        listed = set()
-        for link in self.links.values():
-            if link.is_written_off:
-                callers.discard(link.peer)
-            else:
-                listed.add(link.peer)
-        return callers | listed

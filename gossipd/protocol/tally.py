@@ -97,6 +97,8 @@ class Tally:
             self._evidence.census_grew()
         if new or parcel.largest_count > self.largest_count:
             self._recount(parcel.largest_count)
+        if not agrees or parcel.doubt > self._evidence.doubt:
+            self.done = False
         self._evidence.hear(peer, parcel.doubt, agrees=agrees)
         if parcel.done:
             self._done_peers.add(peer)

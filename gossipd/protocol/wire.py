@@ -7,6 +7,7 @@ field has its type and range, with no NaN or infinity, or it raises `Refusal`.
 import re
 import struct
 from collections.abc import Mapping
+from functools import lru_cache
 from math import isfinite
 from typing import Any
 
@@ -34,6 +35,7 @@ _EXACT, _PAPER = 0, 1
 _I32, _U32, _I64 = 2**31 - 1, 2**32 - 1, 2**63 - 1
 
 
+@lru_cache(limits.MAX_METRICS)  # every message asks about the same few
 def is_metric(text: str) -> bool:
     return _METRIC.fullmatch(text) is not None
 

@@ -13,7 +13,9 @@ from gossipd.protocol import tally
 from gossipd.protocol.callers import Callers
 from gossipd.protocol.events import Published
 from gossipd.protocol.evidence import Evidence
+from gossipd.protocol.node import Node
 from gossipd.protocol.settings import Settings
+from gossipd.protocol.survey import survey
 
 
 def test_a_slice_of_schedules_ends_right_and_keeps_its_promises(capsys):
@@ -39,6 +41,20 @@ def test_schedules_that_tempt_a_false_promise(seed):
 @pytest.mark.parametrize("seed", [4536, 5152])
 def test_a_lone_node_that_loses_its_reading_needs_two_whole_rounds_of_its_slow_clock(seed):
     assert run_seed(seed).failure is None
+
+
+def test_keeping_a_survey_changes_nothing(monkeypatch):
+    kept = [run_seed(seed) for seed in range(30)]
+    poll = Node.poll
+
+    def look_and_poll(node, now):
+        fresh = survey(node.links.values(), node.callers, now - node.settings.memory)
+        assert fresh.next_retry == node._survey.next_retry
+        node._survey = fresh
+        return poll(node, now)
+
+    monkeypatch.setattr(Node, "poll", look_and_poll)
+    assert [run_seed(seed) for seed in range(30)] == kept
 
 
 def first_failure():

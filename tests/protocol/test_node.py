@@ -255,3 +255,32 @@ def test_the_promise_is_withdrawn_when_more_readings_turn_up():
     greet(a, b, 20)
     exchange(a, b, 20)
     assert not b.results.newest["t"].estimate.settled
+
+
+def done_pair():
+    a, b = boot("a", 1.0), boot("b", 2.0)
+    a.set_peers(0, ["peer"])
+    while (now := min(a.deadline, b.deadline)) < 30:
+        b.poll(now)
+        for call in a.poll(now):
+            a.on_reply(now, call, b.answer(now, call.request))
+    assert a.round.is_done
+    assert b.round.is_done
+    b.poll(now := b.deadline)
+    assert b.deadline > now + 2
+    return a, b, now
+
+
+def test_an_exchange_between_nodes_that_are_done_wakes_nobody():
+    a, b, now = done_pair()
+    deadline = b.deadline
+    exchange(a, b, now)
+    assert b.deadline == deadline
+
+
+@pytest.mark.parametrize("news", [{"doubt": 10**6}, {"digest": 1}, {"done": False}])
+def test_a_quiet_node_wakes_at_any_sign_that_the_work_is_not_done(news):
+    a, b, now = done_pair()
+    request = begin(a, now).request
+    b.answer(now, request._replace(parcels={"t": request.parcels["t"]._replace(**news)}))
+    assert b.deadline <= now + 0.3
