@@ -224,5 +224,5 @@ async def test_watching_follows_changes_and_outlasts_the_node(start):
         await sees(lambda report: not report["healthy"])
     finally:
         watch.send_signal(signal.SIGINT)
-        await watch.communicate()
+        await asyncio.wait_for(watch.communicate(), 60)
     assert watch.returncode == 130
