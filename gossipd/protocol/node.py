@@ -201,7 +201,7 @@ class Node:
         hello = request.hello and self._hello
         caller.reply = Message(*header, self.round.number, self._age_ms(now), hello, parcels)
         caller.last_heard = now
-        if hello or caller.origin not in self._survey.neighbours:
+        if caller.origin not in self._survey.neighbours:
             self._look_around(now)
         return caller.reply
 

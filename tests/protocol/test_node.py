@@ -44,6 +44,13 @@ def exchange(caller, callee, now=0.0):
     return call
 
 
+def run_until(caller, callee, end):
+    while (now := min(caller.deadline, callee.deadline)) < end:
+        callee.poll(now)
+        for call in caller.poll(now):
+            caller.on_reply(now, call, callee.answer(now, call.request))
+
+
 def totals(*nodes):
     sums = [node.round.tallies["t"].sums for node in nodes]
     return pytest.approx((sum(s.mean * s.weight for s in sums), sum(s.weight for s in sums)))
@@ -235,10 +242,7 @@ def test_clones_settle_once_they_have_outlasted_a_round():
     a.set_peers(0, ["b"])
 
     def results_at(end):
-        while (now := min(a.deadline, b.deadline)) < end:
-            b.poll(now)
-            for call in a.poll(now):
-                a.on_reply(now, call, b.answer(now, call.request))
+        run_until(a, b, end)
         results = (node.results.newest["t"] for node in (a, b))
         return {(each.round, each.estimate.nodes, each.estimate.settled) for each in results}
 
@@ -260,10 +264,7 @@ def test_the_promise_is_withdrawn_when_more_readings_turn_up():
 def done_pair():
     a, b = boot("a", 1.0), boot("b", 2.0)
     a.set_peers(0, ["peer"])
-    while (now := min(a.deadline, b.deadline)) < 30:
-        b.poll(now)
-        for call in a.poll(now):
-            a.on_reply(now, call, b.answer(now, call.request))
+    run_until(a, b, 30)
     assert a.round.is_done
     assert b.round.is_done
     b.poll(now := b.deadline)
