@@ -8,10 +8,10 @@ from typing import NamedTuple, Self
 
 import networkx as nx
 
-from gossipd.fleet.layout import generate
-from gossipd.fleet.stations import FileOptions, read_stations
-from gossipd.fleet.topology import Network, connect
-from gossipd.fleet.truth import Truth
+from gossipd.cluster.truth import Truth
+from gossipd.planning.layout import generate
+from gossipd.planning.stations import FileOptions, read_stations
+from gossipd.planning.topology import Network, connect
 from gossipd.protocol.settings import Terms
 
 

@@ -8,8 +8,8 @@ import networkx as nx
 
 from benchmarks import report
 from benchmarks.city import City
-from gossipd.fleet.cluster import Cluster
-from gossipd.fleet.trial import watch
+from gossipd.cluster.processes import Cluster
+from gossipd.cluster.trial import watch
 
 ROUND = 10
 ROUNDS = 6

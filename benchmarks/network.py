@@ -10,7 +10,7 @@ from statistics import median
 from benchmarks import report, rivals
 from benchmarks.city import City, load
 from benchmarks.meter import Cost, Meter, measure
-from gossipd.fleet.cluster import Cluster
+from gossipd.cluster.processes import Cluster
 from gossipd.protocol.settings import Terms
 
 ROUND = Terms().round_seconds

@@ -14,8 +14,8 @@ from pathlib import Path
 
 from benchmarks.city import City
 from benchmarks.meter import Cost, Meter, measure
-from gossipd.fleet.guardian import Guardian, guard
-from gossipd.fleet.ports import HOST, reserve_ports
+from gossipd.cluster.guardian import Guardian, guard
+from gossipd.cluster.ports import HOST, reserve_ports
 
 _PATIENCE = 300
 _ECHO_BODY_BYTES = 115  # gossipd's mean

@@ -14,9 +14,9 @@ from statistics import median
 
 import networkx as nx
 
-from gossipd.daemon.config import load_config
+from gossipd.cluster.processes import Cluster
 from gossipd.daemon.process import running
-from gossipd.fleet.cluster import Cluster
+from gossipd.daemon.settings.config import load_config
 
 ROUNDS = 500
 NEIGHBOURS = 5

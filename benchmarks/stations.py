@@ -12,9 +12,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from gossipd.fleet.layout import generate
-from gossipd.fleet.stations import Station
 from gossipd.formats.table import MAX_BYTES
+from gossipd.planning.layout import generate
+from gossipd.planning.stations import Station
 
 STATIONS = 500
 ROWS_EACH = 56

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from gossipd.fleet.ports import HOST, reserve_ports
+from gossipd.cluster.ports import HOST, reserve_ports
 from tests.support import PATIENCE, wait_for
 
 USER, PASSWORD = "pi", "s3same @:/?ö"

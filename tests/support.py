@@ -7,9 +7,9 @@ from contextlib import AsyncExitStack
 
 import aiohttp
 
-from gossipd.daemon.client import system_look_up
-from gossipd.daemon.config import load_config
+from gossipd.daemon.peers.client import system_look_up
 from gossipd.daemon.process import running
+from gossipd.daemon.settings.config import load_config
 
 PATIENCE = 90
 """Seconds before a wait fails. Only a broken test takes that long."""

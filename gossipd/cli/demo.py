@@ -22,20 +22,20 @@ from gossipd.cli.station_flags import (
     file_options,
     station_flags_given,
 )
-from gossipd.daemon.address import Address
+from gossipd.cluster.ports import HOST
+from gossipd.cluster.processes import Cluster, ClusterError, Json
+from gossipd.cluster.trial import FULL_ROUNDS, Poll, watch
+from gossipd.cluster.truth import TOLERANCE, Truth
 from gossipd.errors import InputError
-from gossipd.fleet import layout
-from gossipd.fleet.cluster import Cluster, ClusterError, Json
-from gossipd.fleet.monitor.monitor import Monitor
-from gossipd.fleet.monitor.server import run_until_stopped, serve
-from gossipd.fleet.monitor.targets import Target
-from gossipd.fleet.ports import HOST
-from gossipd.fleet.stations import read_stations
-from gossipd.fleet.topology import DEFAULT_RADIUS, Network, connect
-from gossipd.fleet.trial import FULL_ROUNDS, Poll, watch
-from gossipd.fleet.truth import TOLERANCE, Truth
-from gossipd.fleet.weather import Fault, break_sensors, temperature
 from gossipd.formats.words import counted
+from gossipd.monitor.monitor import Monitor
+from gossipd.monitor.server import run_until_stopped, serve
+from gossipd.monitor.targets import Target
+from gossipd.net.address import Address
+from gossipd.planning import layout
+from gossipd.planning.stations import read_stations
+from gossipd.planning.topology import DEFAULT_RADIUS, Network, connect
+from gossipd.planning.weather import Fault, break_sensors, temperature
 from gossipd.protocol.settings import Settings
 from gossipd.protocol.statistics import cut_size
 

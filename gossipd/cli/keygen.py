@@ -5,7 +5,7 @@ import os
 import secrets
 from pathlib import Path
 
-from gossipd.daemon.secrets import KEY_BYTES
+from gossipd.daemon.settings.secrets import KEY_BYTES
 from gossipd.errors import InputError
 
 

@@ -5,12 +5,12 @@ import logging
 from pathlib import Path
 
 from gossipd.cli.run import allow_open_files
-from gossipd.daemon.address import DEFAULT_PORT, Address
-from gossipd.daemon.secrets import read_token
-from gossipd.fleet.monitor.monitor import Monitor
-from gossipd.fleet.monitor.server import DEFAULT_LISTEN, run_until_stopped, serve
-from gossipd.fleet.monitor.targets import parse_targets
+from gossipd.daemon.settings.secrets import read_token
 from gossipd.formats.words import counted
+from gossipd.monitor.monitor import Monitor
+from gossipd.monitor.server import DEFAULT_LISTEN, run_until_stopped, serve
+from gossipd.monitor.targets import parse_targets
+from gossipd.net.address import DEFAULT_PORT, Address
 
 log = logging.getLogger(__name__)
 

@@ -15,17 +15,17 @@ from gossipd.cli.station_flags import (
     station_flags_given,
 )
 from gossipd.cli.terminal import print_safely
-from gossipd.daemon.config import load_config
+from gossipd.daemon.settings.config import load_config
 from gossipd.errors import InputError
-from gossipd.fleet import compose, layout
-from gossipd.fleet.configs import DEFAULT_DOMAIN, DEFAULT_SOURCE, config_files
-from gossipd.fleet.drawing import draw
-from gossipd.fleet.outputs import Output, write_all
-from gossipd.fleet.pace import MAX_ROUND, recommended_round
-from gossipd.fleet.stations import StationFile, read_stations
-from gossipd.fleet.thinning import thin
-from gossipd.fleet.topology import DEFAULT_RADIUS, Network, connect
 from gossipd.formats.table import excerpt
+from gossipd.planning import compose, layout
+from gossipd.planning.configs import DEFAULT_DOMAIN, DEFAULT_SOURCE, config_files
+from gossipd.planning.drawing import draw
+from gossipd.planning.outputs import Output, write_all
+from gossipd.planning.pace import MAX_ROUND, recommended_round
+from gossipd.planning.stations import StationFile, read_stations
+from gossipd.planning.thinning import thin
+from gossipd.planning.topology import DEFAULT_RADIUS, Network, connect
 from gossipd.protocol.limits import MAX_PEERS
 from gossipd.protocol.settings import Settings
 

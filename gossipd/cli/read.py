@@ -6,7 +6,7 @@ import json
 import signal
 import sys
 
-from gossipd.daemon.options import split_source
+from gossipd.daemon.settings.options import split_source
 from gossipd.sources.base import NoReading, Source
 from gossipd.sources.spec import KINDS, open_source
 

@@ -11,9 +11,9 @@ import sys
 from contextlib import suppress
 from functools import partial
 
-from gossipd.daemon.config import load_config, misspelt_variables
 from gossipd.daemon.lean import import_aiohttp
-from gossipd.daemon.options import OPTIONS, SWITCH
+from gossipd.daemon.settings.config import load_config, misspelt_variables
+from gossipd.daemon.settings.options import OPTIONS, SWITCH
 from gossipd.sources.spec import open_source
 
 _OPEN_FILES = 4096  # above all the limits on links and connections together
@@ -56,8 +56,8 @@ def run(args: argparse.Namespace) -> int:
     allow_open_files()
 
     import_aiohttp()  # only now: it takes seconds on a Pi Zero
-    from gossipd.daemon.notify import Notifier
     from gossipd.daemon.process import serve
+    from gossipd.daemon.reporting.notify import Notifier
 
     notifier = Notifier(os.environ)
     if notifier.watchdog_seconds:

@@ -4,8 +4,8 @@ import argparse
 import math
 from collections.abc import Callable
 
-from gossipd.fleet.stations import FileOptions
-from gossipd.fleet.topology import DEFAULT_RADIUS
+from gossipd.planning.stations import FileOptions
+from gossipd.planning.topology import DEFAULT_RADIUS
 
 _COLUMNS = {
     "--id-column": "tells stations apart (default: an id, or else a name)",

@@ -10,10 +10,10 @@ from typing import Any
 from rich.console import Console
 from rich.table import Table
 
-from gossipd.daemon.address import DEFAULT_PORT, Address
-from gossipd.daemon.secrets import read_token
+from gossipd.client.inquiry import Report, inquire
+from gossipd.daemon.settings.secrets import read_token
 from gossipd.errors import InputError
-from gossipd.fleet.inquiry import Report, inquire
+from gossipd.net.address import DEFAULT_PORT, Address
 
 _WATCH_SECONDS = 1.0
 

@@ -5,16 +5,18 @@ import logging
 import signal
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from functools import partial
 
 from gossipd import __version__
-from gossipd.daemon.address import Address
-from gossipd.daemon.client import LookUp, keepalive_seconds, system_look_up
-from gossipd.daemon.config import Config
-from gossipd.daemon.http import listening
-from gossipd.daemon.notify import Notifier
-from gossipd.daemon.routes import make_app
-from gossipd.daemon.service import Service
+from gossipd.daemon.api.routes import make_app
+from gossipd.daemon.core.service import Service
+from gossipd.daemon.peers.client import LookUp, keepalive_seconds, system_look_up
+from gossipd.daemon.reporting.journal import log_event
+from gossipd.daemon.reporting.notify import Notifier
+from gossipd.daemon.settings.config import Config
 from gossipd.errors import InputError
+from gossipd.net.address import Address
+from gossipd.net.http import listening
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +27,14 @@ async def running(
 ) -> AsyncIterator[tuple[Service, Address]]:
     """A node that gossips and answers, and the address at which it does."""
     service = Service(config)
+    service.listeners.append(partial(log_event, config.settings))
     await service.start(look_up)
+    if config.mqtt:
+        from gossipd.daemon.reporting.publisher import Publisher  # paho is optional, and large
+
+        publisher = Publisher(config.mqtt, service.gossip.node, service.sensors.by_metric)
+        service.listeners.append(publisher.note)
+        service.closers.append(publisher.close)
     # Longer than a client keeps a connection, or the two would race to close it.
     keepalive = keepalive_seconds(config.settings) + 15
     try:

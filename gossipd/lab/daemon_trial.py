@@ -5,7 +5,7 @@ from random import Random
 
 import numpy as np
 
-from gossipd.fleet.truth import Truth
+from gossipd.cluster.truth import Truth
 from gossipd.lab.arrays import Floats, Ints
 from gossipd.lab.trials import mean_distance, rank_error
 from gossipd.lab.virtual import METRIC, VirtualNetwork

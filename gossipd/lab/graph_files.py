@@ -9,11 +9,11 @@ from pathlib import Path
 import networkx as nx
 
 from gossipd.errors import InputError
-from gossipd.fleet.stations import FileOptions, read_stations
-from gossipd.fleet.topology import DEFAULT_RADIUS, connect
 from gossipd.formats.table import MAX_BYTES, Row, read_table, tidy
 from gossipd.formats.text import read_text
 from gossipd.lab.graphs import check_graph, from_network
+from gossipd.planning.stations import FileOptions, read_stations
+from gossipd.planning.topology import DEFAULT_RADIUS, connect
 
 LEFT_OUT = "left_out"
 """The attribute of a station file's graph that counts the stations that are not in it."""

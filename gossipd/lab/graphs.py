@@ -8,10 +8,10 @@ import networkx as nx
 import numpy as np
 
 from gossipd.errors import InputError
-from gossipd.fleet import layout
-from gossipd.fleet.topology import MAX_LINKS, Network
 from gossipd.formats.table import excerpt
 from gossipd.lab.checks import check_choice, check_count
+from gossipd.planning import layout
+from gossipd.planning.topology import MAX_LINKS, Network
 
 DEFAULT_NODES = 500
 MAX_NODES = 100_000

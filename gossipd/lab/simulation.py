@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gossipd.errors import InputError
-from gossipd.fleet.spectrum import algebraic_connectivity
 from gossipd.lab.arrays import Floats, Ints
 from gossipd.lab.checks import check_choice, check_count, check_share
 from gossipd.lab.daemon_trial import DaemonTrial
@@ -21,6 +20,7 @@ from gossipd.lab.result import Result
 from gossipd.lab.sampling import MAX_OPTIMISED_NODES, Sampler, optimise
 from gossipd.lab.statistics import Statistic, Term, evaluate, expand
 from gossipd.lab.trials import Averaging, Ranking, Sizing, Trial, Trimming
+from gossipd.planning.spectrum import algebraic_connectivity
 from gossipd.protocol.limits import MAX_PEERS
 
 ALGORITHMS = (*RANKERS, "gotrim", "clipped-gossip", "average", "size", "gossipd")

@@ -7,7 +7,8 @@ from time import monotonic
 from typing import NamedTuple
 
 from gossipd.errors import InputError
-from gossipd.sources.query import Query
+from gossipd.formats.query import Query
+from gossipd.formats.units import rounded
 
 STALE_SECONDS = 900.0
 """For readings that another program delivers. It lets one that reports every 5 min miss two."""
@@ -101,8 +102,3 @@ class Source(ABC):
                 return await self.measure()
         except TimeoutError:
             raise NoReading(self.silence()) from None
-
-
-def rounded(value: float) -> float:
-    """Without the noise of binary arithmetic, so that 214 × 0.1 ties with another node's 21.4."""
-    return float(f"{value:.14g}")

@@ -1,9 +1,9 @@
 """`const:21.5`: a reading that never changes."""
 
 from gossipd.errors import InputError
+from gossipd.formats.query import Query
 from gossipd.sources.base import NoReading, Reading, Source
 from gossipd.sources.number import parse_reading
-from gossipd.sources.query import Query
 
 
 class Const(Source):

@@ -10,11 +10,11 @@ import threading
 from contextlib import suppress
 
 from gossipd.errors import InputError
+from gossipd.formats.query import Query
+from gossipd.net.blocking import BlockingCall
 from gossipd.sources.base import NoReading, Reading, Source
-from gossipd.sources.blocking import BlockingCall
 from gossipd.sources.files import MAX_BYTES, text_of
 from gossipd.sources.number import parse_reading
-from gossipd.sources.query import Query
 
 _SHELL_WORDS = {"|", "||", "&", "&&", ";", "<", ">", ">>", "2>&1", "2>/dev/null"}
 _PRIVATE_VARIABLES = ("GOSSIPD_", "NOTIFY_SOCKET", "WATCHDOG_")  # settings may hold a password

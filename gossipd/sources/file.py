@@ -5,10 +5,10 @@ from pathlib import Path
 from time import monotonic, time
 
 from gossipd.errors import InputError
+from gossipd.formats.query import Query
 from gossipd.sources.base import STALE_SECONDS, Reading, Source
 from gossipd.sources.files import FileReader, short_text
 from gossipd.sources.number import parse_reading
-from gossipd.sources.query import Query
 
 _WRITING_SECONDS = 0.3
 _PAUSE_SECONDS = 0.02

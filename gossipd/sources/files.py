@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from gossipd.formats.text import decode
+from gossipd.net.blocking import BlockingCall
 from gossipd.sources.base import NoReading
-from gossipd.sources.blocking import BlockingCall
 
 T = TypeVar("T")
 

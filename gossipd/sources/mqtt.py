@@ -6,10 +6,10 @@ from time import monotonic
 from typing import TYPE_CHECKING
 
 from gossipd.errors import InputError
+from gossipd.formats.query import Query
+from gossipd.mqtt.broker import parse_broker
 from gossipd.sources.base import STALE_SECONDS, NoReading, Reading, Source
-from gossipd.sources.broker import parse_broker
 from gossipd.sources.payload import Selector, Unrelated
-from gossipd.sources.query import Query
 
 if TYPE_CHECKING:
     from paho.mqtt.client import MQTTMessage
@@ -38,7 +38,7 @@ class Mqtt(Source):
         self._has_waited = asyncio.Event()
 
     async def start(self) -> None:
-        from gossipd.sources.session import Handlers, Session
+        from gossipd.mqtt.session import Handlers, Session
 
         handlers = Handlers(self._on_message, lambda _: self._has_waited.set())
         self._session = Session(self._broker, self._topic, handlers)

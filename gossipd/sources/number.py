@@ -3,7 +3,8 @@
 import re
 
 from gossipd.formats.numbers import parse_number, unit_of
-from gossipd.sources.base import NoReading, rounded
+from gossipd.formats.units import celsius
+from gossipd.sources.base import NoReading
 
 _VCGENCMD = re.compile(r"temp=(.*)'C")
 _HARMLESS_LENGTH = 16  # a longer text could be a key
@@ -23,7 +24,3 @@ def parse_reading(text: str) -> float:
     if len(text) <= _HARMLESS_LENGTH:
         raise NoReading(f"{text!r} is not a finite number")
     raise NoReading("its text is not one finite number", detail=text)
-
-
-def celsius(fahrenheit: float) -> float:
-    return rounded((fahrenheit - 32) / 1.8)

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 from gossipd.errors import InputError
 from gossipd.formats.table import excerpt
+from gossipd.formats.units import celsius
 from gossipd.sources.base import NoReading
 from gossipd.sources.files import text_of
-from gossipd.sources.number import celsius, parse_reading
+from gossipd.sources.number import parse_reading
 
 MAX_BYTES = 64 * 1024
 _NO_PROBE = -127  # from Arduino's DallasTemperature library

@@ -3,8 +3,8 @@
 from time import monotonic
 
 from gossipd.errors import InputError
+from gossipd.formats.query import Query
 from gossipd.sources.base import STALE_SECONDS, NoReading, Reading, Source
-from gossipd.sources.query import Query
 
 
 class Push(Source):

@@ -6,10 +6,10 @@ from pathlib import Path
 from time import monotonic
 
 from gossipd.errors import InputError
+from gossipd.formats.query import Query
+from gossipd.formats.recording import Choices, Recording, read_recording
+from gossipd.net.blocking import BlockingCall
 from gossipd.sources.base import NoReading, Reading, Source
-from gossipd.sources.blocking import BlockingCall
-from gossipd.sources.query import Query
-from gossipd.sources.recording import Choices, Recording, read_recording
 
 
 class Replay(Source):

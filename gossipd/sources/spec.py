@@ -3,8 +3,8 @@
 from importlib import import_module
 
 from gossipd.errors import InputError
+from gossipd.formats.query import split_query
 from gossipd.sources.base import Source
-from gossipd.sources.query import split_query
 
 KINDS = ("const", "file", "w1", "sysfs", "exec", "push", "mqtt", "mqtts", "replay")
 """Each is a class in the module of its name. `mqtts` shares `mqtt`'s."""

@@ -6,10 +6,11 @@ import re
 from pathlib import Path
 
 from gossipd.errors import InputError
-from gossipd.sources.base import NoReading, Reading, Source, rounded
+from gossipd.formats.query import Query
+from gossipd.formats.units import rounded
+from gossipd.sources.base import NoReading, Reading, Source
 from gossipd.sources.files import FileReader, Glitch, retrying, short_text
 from gossipd.sources.number import parse_reading
-from gossipd.sources.query import Query
 
 _DIVISORS = (
     (1e3, r"(?:temp|humidity|in|curr)\d+_(?:input|average)"),  # hwmon

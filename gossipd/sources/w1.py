@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 from gossipd.errors import InputError
+from gossipd.formats.query import Query
 from gossipd.sources.base import NoReading, Reading, Source
 from gossipd.sources.files import FileReader, Glitch, retrying, short_text
-from gossipd.sources.query import Query
 
 DEVICES = Path("/sys/bus/w1/devices")
 

@@ -8,8 +8,8 @@ from urllib.request import ProxyHandler, build_opener
 import pytest
 
 from gossipd.cli.main import main
-from gossipd.daemon.address import Address
-from gossipd.fleet.monitor.targets import MAX_TARGETS, Target, parse_targets
+from gossipd.monitor.targets import MAX_TARGETS, Target, parse_targets
+from gossipd.net.address import Address
 
 # The image that it shares with the daemon has neither.
 WITHOUT_NUMPY = (

@@ -8,7 +8,7 @@ import sys
 import networkx as nx
 import pytest
 
-from gossipd.fleet.cluster import Cluster
+from gossipd.cluster.processes import Cluster
 from tests.support import wait_for
 
 FAST = ["--round=2", "--interval=0.02"]

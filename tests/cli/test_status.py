@@ -10,9 +10,9 @@ import time
 import pytest
 
 from gossipd.cli.main import main
-from gossipd.fleet import inquiry
+from gossipd.client import inquiry
 from tests.daemon import conftest
-from tests.daemon.test_links import impostor
+from tests.daemon.peers.test_links import impostor
 from tests.support import config_of
 
 start, key_file = conftest.start, conftest.key_file

@@ -13,7 +13,7 @@ from random import Random
 import networkx as nx
 from scipy import stats
 
-from gossipd.fleet.cluster import Cluster
+from gossipd.cluster.processes import Cluster
 from tests.deploy.machine import ENTER
 from tests.support import wait_for
 

@@ -9,7 +9,7 @@ import yaml
 
 from gossipd.cli.main import main
 from tests.deploy.compose_project import ROOT, compose_command
-from tests.fleet.hostile import NAMES, write_stations
+from tests.hostile import NAMES, write_stations
 
 
 def test_nodes_that_start_at_once_get_one_private_key_and_keep_it(tmp_path):

@@ -7,9 +7,9 @@ import pytest
 from benchmarks.city import City
 from benchmarks.exchanges import until_right
 from benchmarks.simulated import bytes_per_node_and_round
-from gossipd.fleet.layout import generate
-from gossipd.fleet.stations import FileOptions, read_stations
-from gossipd.fleet.topology import connect
+from gossipd.planning.layout import generate
+from gossipd.planning.stations import FileOptions, read_stations
+from gossipd.planning.topology import connect
 
 
 @pytest.fixture

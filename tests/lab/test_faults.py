@@ -5,10 +5,10 @@ from random import Random
 import networkx as nx
 import pytest
 
-from gossipd.fleet.stations import FileOptions, read_stations
-from gossipd.fleet.topology import connect
 from gossipd.lab.faults.__main__ import main, run_seed
 from gossipd.lab.virtual import METRIC, VirtualNetwork
+from gossipd.planning.stations import FileOptions, read_stations
+from gossipd.planning.topology import connect
 from gossipd.protocol import tally
 from gossipd.protocol.callers import Callers
 from gossipd.protocol.events import Published

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from gossipd.daemon.views import result_view
+from gossipd.daemon.core.views import result_view
 from gossipd.lab.virtual import METRIC, VirtualNetwork
 from gossipd.protocol.settings import Settings
 from gossipd.protocol.statistics import summarize

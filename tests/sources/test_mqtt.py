@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager
 import pytest
 
 from gossipd.errors import InputError
-from gossipd.sources import broker
+from gossipd.mqtt import broker
 from gossipd.sources.spec import open_source
 from tests.mosquitto import PASSWORD, PASSWORD_IN_URL, USER, mosquitto  # noqa: F401
 from tests.sources.support import outcome, read, refusal, started, write
@@ -145,7 +145,7 @@ async def test_it_outlasts_a_broker_that_is_late_and_then_restarts(mosquitto, cl
 
 
 async def test_a_frozen_broker_is_noticed_and_joined_again(mosquitto, monkeypatch):
-    monkeypatch.setattr("gossipd.sources.session.KEEPALIVE_SECONDS", 1)
+    monkeypatch.setattr("gossipd.mqtt.session.KEEPALIVE_SECONDS", 1)
     async with subscribed(mosquitto.start(), "t?offset=0") as source:
         mosquitto.process.send_signal(signal.SIGSTOP)
         await gives(source, "the connection to the broker was lost")

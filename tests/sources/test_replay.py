@@ -1,7 +1,7 @@
 import pytest
 
 from gossipd.errors import InputError
-from gossipd.sources.recording import MAX_BYTES
+from gossipd.formats.recording import MAX_BYTES
 from gossipd.sources.spec import open_source
 from tests.sources.support import outcome
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from gossipd.fleet.layout import generate
-from gossipd.fleet.spectrum import algebraic_connectivity
+from gossipd.planning.layout import generate
+from gossipd.planning.spectrum import algebraic_connectivity
 from gossipd.protocol.settings import Settings, Terms
 
 Edge = tuple[int, int]

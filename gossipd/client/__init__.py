@@ -1,0 +1,3 @@
+"""Asks a running node over its routes. Private."""
+
+__all__: list[str] = []

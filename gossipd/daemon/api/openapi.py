@@ -1,0 +1,166 @@
+"""Builds OpenAPI documents from `schemas`: the node's, and with the same parts the monitor's."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from gossipd import __version__
+from gossipd.daemon.api.schemas import SCHEMAS, Schema, ref
+
+JSON = "application/json"
+TEXT: Schema = {"type": "string"}
+
+_ANY_ROUTE = {429: "There are too many open connections."}
+_GUARDED_ROUTE = {401: "A token is set, and the request does not bring it."}
+_DESCRIPTION = (
+    "What is not known is null. The schemas describe this release exactly, and a later one may "
+    "add fields."
+)
+
+
+def document(
+    title: str, paths: Mapping[str, Schema], schemas: Mapping[str, Schema] | None = None
+) -> Schema:
+    """`schemas` add to the node's. The document holds only those that its paths lead to."""
+    used: dict[str, Schema] = {}
+    _collect(paths, {**SCHEMAS, **(schemas or {})}, used)
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": title, "version": __version__, "description": _DESCRIPTION},
+        "paths": paths,
+        "components": {
+            "schemas": used,
+            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+        },
+    }
+
+
+def operation(
+    name: str,
+    summary: str,
+    schema: Schema | None,
+    *,
+    media_type: str = JSON,
+    parameters: Sequence[Schema] = (),
+    body: Schema | None = None,
+    errors: Mapping[int, str] | None = None,
+    guarded: bool = True,
+) -> Schema:
+    """`schema` is that of a 200. A `guarded` route wants the token, if one is set."""
+    errors = {**_ANY_ROUTE, **(_GUARDED_ROUTE if guarded else {}), **(errors or {})}
+    content = {"content": {media_type: {"schema": schema}}} if schema else {}
+    return {
+        "operationId": name,
+        "summary": summary,
+        "security": [{}, {"token": []}] if guarded else [],
+        "parameters": list(parameters),
+        **({"requestBody": body} if body else {}),
+        "responses": {
+            "200": {"description": "Success.", **content},
+            **{
+                str(status): {"description": why, "content": {JSON: {"schema": ref("Error")}}}
+                for status, why in sorted(errors.items())
+            },
+        },
+    }
+
+
+def parameter(name: str, place: str, description: str) -> Schema:
+    """`place` is "query" or "path"."""
+    return {
+        "name": name,
+        "in": place,
+        "description": description,
+        "required": place == "path",
+        "schema": TEXT,
+    }
+
+
+def _body(media_type: str, schema: Schema, description: str) -> Schema:
+    content = {media_type: {"schema": schema}}
+    return {"required": True, "description": description, "content": content}
+
+
+def _collect(part: Any, known: Mapping[str, Schema], used: dict[str, Schema]) -> None:
+    if isinstance(part, Mapping):
+        name = part.get("$ref", "").rpartition("/")[2]
+        if name and name not in used:
+            used[name] = known[name]
+            _collect(known[name], known, used)
+        part = list(part.values())
+    if isinstance(part, list):
+        for child in part:
+            _collect(child, known, used)
+
+
+METRIC = parameter("metric", "query", "By default the first of the node's `metrics`.")
+
+
+def _get(name: str, summary: str, schema: Schema, **more: Any) -> Schema:
+    return {"get": operation(name, summary, schema, **more)}
+
+
+COMMON_PATHS = {
+    "/": _get("page", "A page for a browser.", TEXT, media_type="text/html", guarded=False),
+    "/static/{name}": _get(
+        "pageFile",
+        "A file of the page. These change between releases.",
+        TEXT,
+        media_type="*/*",
+        parameters=[parameter("name", "path", "The file's name.") | {"example": "index.html"}],
+        errors={404: "The page has no such file."},
+        guarded=False,
+    ),
+    "/healthz": _get("liveness", "Whether the process answers.", ref("Liveness"), guarded=False),
+    "/openapi.json": _get("openapi", "This document.", {"type": "object"}),
+}
+"""Those that a node and a monitor both have."""
+
+
+def node_document() -> Schema:
+    by_metric = {"parameters": [METRIC], "errors": {404: "The node has no such metric."}}
+    paths = {
+        "/v1/estimate": _get("estimate", "The newest result.", ref("Estimate"), **by_metric),
+        "/v1/history": _get("history", "Recent rounds' results.", ref("History"), **by_metric),
+        "/v1/peers": _get("peers", "The links and callers.", ref("Peers")),
+        "/v1/sources": _get("sources", "What each source gives.", ref("Sources")),
+        "/v1/health": _get("health", "What is wrong, and the cure.", ref("Health")),
+        "/v1/reading": {"put": _put_reading()},
+        "/v1/gossip": {"post": _post_gossip()},
+        "/metrics": _get("metrics", "For Prometheus.", TEXT, media_type="text/plain"),
+    }
+    return document("gossipd node", paths | COMMON_PATHS)
+
+
+def _put_reading() -> Schema:
+    return operation(
+        "putReading",
+        "Give a `push` source its reading. Loopback needs no token.",
+        ref("Reading"),
+        parameters=[parameter("metric", "query", "Needed if there are several `push` sources.")],
+        body=_body(JSON, ref("NewReading"), "`21,5 °C` and `value=21.5` are understood too."),
+        errors={
+            400: "The body holds no finite number, or a field or parameter is unknown.",
+            403: "No token is set, and the request is from another machine or a web page.",
+            404: "The metric has no `push` source.",
+            409: "The request names two metrics, or none where several could be meant.",
+            413: "The body is too large.",
+        },
+    )
+
+
+def _post_gossip() -> Schema:
+    sealed = {"type": "string", "format": "binary"}
+    return operation(
+        "gossip",
+        "An exchange between peers. The reply is a message too, and has no Content-Type.",
+        None,
+        body=_body("application/octet-stream", sealed, "A signed message; see docs/wire.md."),
+        errors={
+            400: "The message is malformed.",
+            403: "The message is not signed with the network's key.",
+            409: "The nodes' settings differ, or the message is out of turn.",
+            413: "The body is too large.",
+            429: "A limit is passed.",
+        },
+        guarded=False,
+    )

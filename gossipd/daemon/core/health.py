@@ -1,0 +1,67 @@
+"""What is wrong with a node now. `gossipd status`, /v1/health and the alerts all rest on this."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from gossipd.daemon.core import advice
+from gossipd.daemon.core.advice import CURES, PERSISTENT, Finding, Trouble
+from gossipd.daemon.core.history import History
+from gossipd.daemon.core.service import Service
+from gossipd.protocol.links import LinkState
+from gossipd.protocol.node import Node
+
+_WARNINGS = {Trouble.SAMPLED, Trouble.OUTLIER, Trouble.CLONE, Trouble.ALONE}
+
+
+class Health(NamedTuple):
+    problems: list[Finding]
+    """They keep the node from doing its work."""
+    warnings: list[Finding]
+    """They are worth a look, though the node works. Finding an outlier *is* its work."""
+
+
+def examine(service: Service, history: History) -> Health:
+    node = service.gossip.node
+    findings = [*_sources(service), *_links(service), *_results(node), *_node(node, history)]
+    return Health(
+        problems=[finding for finding in findings if finding.cause not in _WARNINGS],
+        warnings=[finding for finding in findings if finding.cause in _WARNINGS],
+    )
+
+
+def _sources(service: Service) -> Iterator[Finding]:
+    for metric, sensor in service.sensors.by_metric.items():
+        if sensor.tried.is_set() and (why := sensor.error):
+            error = f"{sensor.source.label} gives no {metric}: {why}"
+            yield Finding(Trouble.SOURCE, metric, error, advice.source_cure(sensor.spec))
+
+
+def _links(service: Service) -> Iterator[Finding]:
+    for link in service.gossip.node.links.values():
+        if link.state in (LinkState.DOWN, LinkState.REFUSED) and link.last_failure:
+            _, (cause, reason, _) = link.last_failure
+            error = f"peer {link.address} is {link.state}: {reason}"
+            yield Finding(cause, link.address, error, CURES[cause])
+    # A link may be listed on the other side only, and then this is its one trace here.
+    for host, (_, cause, reason) in service.gossip.refused():
+        yield Finding(cause, host, f"calls from {host} are refused: {reason}", CURES[cause])
+
+
+def _results(node: Node) -> Iterator[Finding]:
+    for result in node.results.newest.values():
+        if finding := advice.advice_on(result, node.settings):
+            yield finding
+        if result.outlier_rounds:
+            yield advice.on_outlier(result, node.settings)
+
+
+def _node(node: Node, history: History) -> Iterator[Finding]:
+    if history.missed_rounds >= PERSISTENT:
+        error = f"rounds are too short: this node was late for the last {history.missed_rounds}"
+        cure = f"{advice.longer_rounds(node.settings)}, or find what stalls this machine"
+        yield Finding(Trouble.SHORT_ROUND, node.name, error, cure)
+    if node.has_clone:
+        yield Finding(Trouble.CLONE, node.name, advice.CLONE_ERROR, advice.CLONE_CURE)
+    if not node.links and not any(node.callers):
+        error = "this node lists no peer and none calls it, so it knows only its own reading"
+        yield Finding(Trouble.ALONE, node.name, error, "give it a --peer, or list it on another")

@@ -1,0 +1,78 @@
+"""A running node: its settings, its sensors and its gossip."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable
+from dataclasses import replace
+
+from gossipd.daemon.core.sensors import Sensors
+from gossipd.daemon.peers.client import LookUp, system_look_up
+from gossipd.daemon.peers.gossip import Gossip
+from gossipd.daemon.settings.config import Config
+from gossipd.formats.words import counted
+from gossipd.net.gate import Gate
+from gossipd.protocol.events import Event, RoundBegan
+
+log = logging.getLogger(__name__)
+
+_FIRST_READING_SECONDS = 1.5  # a DS18B20 takes 0.75
+
+
+class Service:
+    gossip: Gossip
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.gate = Gate()
+        self.sensors = Sensors(config.settings.terms.round_seconds, self._round_ends)
+        self.listeners: list[Callable[[Event], None]] = []
+        """Each sees every event, in the middle of a protocol step, so it must only take note."""
+        self.closers: list[Callable[[], Awaitable[None]]] = [self.sensors.close]
+        self._relay_reasons: dict[tuple[int, str], str] = {}
+
+    async def start(self, look_up: LookUp = system_look_up) -> None:
+        self.sensors.configure(self.config.sources)
+        await self.sensors.first_readings(_FIRST_READING_SECONDS)
+        self.gossip = Gossip(self.config, self.sensors.readings, self._on_event, look_up)
+        self.closers.append(self.gossip.close)
+        self._note_relay_reasons()
+
+    async def close(self) -> None:
+        await asyncio.gather(*(close() for close in self.closers))
+
+    def reload(self, new: Config) -> None:
+        """Take over the peers, sources, keys and token, or raise InputError and take nothing."""
+        self.config = replace(
+            self.config, peers=new.peers, sources=new.sources, keyring=new.keyring, token=new.token
+        )
+        self.sensors.configure(new.sources)
+        self.gossip.keyring = new.keyring
+        self.gossip.set_peers(new.peers)
+        peers, sources = counted(len(new.peers), "peer"), counted(len(new.sources), "source")
+        log.info("reloaded: %s, %s", peers, sources)
+        if self.config != new:
+            log.warning("only peers, sources, keys and the token reload; restart for the rest")
+
+    def relay_reason(self, round_: int, metric: str) -> str:
+        """Why this node had no reading of the metric in that round."""
+        return self._relay_reasons.get((round_, metric), f"this node has no source of {metric}")
+
+    def _round_ends(self) -> float:
+        return self.gossip.node.round.ends if hasattr(self, "gossip") else float("inf")
+
+    def _on_event(self, event: Event) -> None:
+        if isinstance(event, RoundBegan):
+            self._note_relay_reasons()
+        for listener in self.listeners:
+            listener(event)
+
+    def _note_relay_reasons(self) -> None:
+        node = self.gossip.node
+        shown = {(result.round, metric) for metric, result in node.results.newest.items()}
+        self._relay_reasons = {key: why for key, why in self._relay_reasons.items() if key in shown}
+        for metric, sensor in self.sensors.by_metric.items():
+            self._relay_reasons[node.round.number, metric] = (
+                f"{sensor.source.label} gave no reading: {sensor.error}"
+                if sensor.error
+                else "this node joined the round late"
+            )

@@ -1,0 +1,179 @@
+"""Merges flags, the environment and a TOML file, in that order of precedence, and checks them."""
+
+import re
+import socket
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gossipd.daemon.settings.options import OPTIONS, PATH, Option
+from gossipd.daemon.settings.secrets import read_keyring, read_token
+from gossipd.errors import InputError
+from gossipd.formats.text import read_text
+from gossipd.net.address import Address, is_loopback
+from gossipd.protocol import limits
+from gossipd.protocol.auth import Keyring
+from gossipd.protocol.settings import Settings, Terms
+
+if TYPE_CHECKING:
+    from gossipd.mqtt.topics import Outlet
+
+_SPELLINGS = {option.name: option for option in OPTIONS} | {
+    f"{option.name}s": option for option in OPTIONS if option.separator
+}
+# Text pasted from a web page has no-break spaces, which TOML refuses and no editor shows.
+_BEFORE_A_VALUE = re.compile(r"^[\w\t \xa0=-]+", re.MULTILINE)
+
+Flags = Mapping[str, str | list[str] | None]
+"""As typed, by the option's name. `config` is the TOML file."""
+
+
+@dataclass(frozen=True, slots=True)
+class Config:
+    name: str
+    listen: Address
+    settings: Settings
+    log_level: str = "info"
+    insecure: bool = False
+    mqtt: "Outlet | None" = None
+    # A reload replaces these.
+    peers: tuple[Address, ...] = ()
+    sources: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """Each metric's SPEC, which may hold a password."""
+    keyring: Keyring = field(default_factory=Keyring)
+    token: str | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if not (is_loopback(self.listen.host) or self.insecure or self.keyring != Keyring()):
+            raise InputError(
+                f"--listen is {self.listen}, which other machines can reach; give --key-file "
+                "(`gossipd keygen` makes a key), or --insecure"
+            )
+
+
+def load_config(flags: Flags, environ: Mapping[str, str]) -> Config:
+    values = {option.name: option.default for option in OPTIONS}
+    if file := flags.get("config") or environ.get("GOSSIPD_CONFIG"):
+        values |= _from_toml(Path(str(file)))
+    for name, (where, given) in _given(flags, environ).items():
+        values[name] = _parse(_SPELLINGS[name], where, given)
+    return Config(
+        name=values["id"] or socket.gethostname(),
+        listen=values["listen"],
+        settings=_settings(values),
+        log_level=values["log_level"],
+        insecure=values["insecure"],
+        mqtt=values["mqtt"],
+        peers=_peers(values["peer"]),
+        sources=_sources(values["source"]),
+        keyring=read_keyring(values["key_file"]) if values["key_file"] else Keyring(),
+        token=read_token(values["token_file"]) if values["token_file"] else None,
+    )
+
+
+def misspelt_variables(environ: Mapping[str, str]) -> Iterator[str]:
+    """Only near misses, and no error: Compose and Kubernetes set GOSSIPD_ names of their own."""
+    known = [spelling.upper() for spelling in (*_SPELLINGS, "config")]
+    for variable in environ:
+        prefix, _, name = variable.upper().partition("_")
+        if prefix == "GOSSIPD" and variable.removeprefix("GOSSIPD_") not in known:
+            from difflib import get_close_matches
+
+            for meant in get_close_matches(name, known, n=1, cutoff=0.75):
+                yield f"{variable!r} is no setting, and is ignored; did you mean GOSSIPD_{meant}?"
+
+
+def _given(flags: Flags, environ: Mapping[str, str]) -> dict[str, tuple[str, object]]:
+    """For each option set by a flag or a variable: where, and to what."""
+    given: dict[str, tuple[str, object]] = {}
+    for spelling, option in _SPELLINGS.items():
+        variable = f"GOSSIPD_{spelling.upper()}"
+        if flags.get(option.name) is not None:
+            given[option.name] = option.flag, flags[option.name]
+        elif text := environ.get(variable, "").strip():
+            parts = [part for part in re.split(option.separator or r"\Z", text) if part]
+            given[option.name] = variable, parts if option.separator else text
+    return given
+
+
+def _from_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, "configuration file", max_bytes=1024 * 1024)
+    try:
+        table = tomllib.loads(_BEFORE_A_VALUE.sub(lambda m: m[0].replace("\xa0", " "), text))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from error
+    values = {}
+    for key, given in table.items():
+        option = _SPELLINGS.get(key.replace("-", "_"))
+        if option is None:
+            raise InputError(f"{path} has an unknown key {key!r}; {_suggestion(key)}")
+        if option.name in values:
+            raise InputError(f"{path} sets {option.name} twice, once as {key!r}")
+        value = _parse(option, f"{key} in {path}", given)
+        values[option.name] = path.parent / value if option.kind is PATH else value
+    return values
+
+
+def _suggestion(key: str) -> str:
+    from difflib import get_close_matches
+
+    nearest = get_close_matches(key.lower(), _SPELLINGS, n=1)
+    names = ", ".join(option.name for option in OPTIONS)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"the keys are {names}"
+
+
+def _parse(option: Option, where: str, given: object) -> Any:
+    if option.separator:
+        items = given if isinstance(given, list) else [given]
+        return tuple(_parse_one(option, where, item) for item in items)
+    return _parse_one(option, where, given)
+
+
+def _parse_one(option: Option, where: str, given: object) -> Any:
+    if not isinstance(given, str | int | float):
+        raise InputError(f"{where} is not a single value; it must be {option.kind.allowed}")
+    try:
+        return option.kind.parse(str(given))
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from error
+    except ValueError:
+        text = re.sub(r"//.*@", "//…@", str(given))  # a URL's password
+        shown = text if text and text.isprintable() else repr(text)
+        comma = ", written without a comma" if re.fullmatch(r"[\d.]*\d,[\d.,]+", text) else ""
+        problem = f"{where} is {shown[:200]}; it must be {option.kind.allowed}{comma}"
+        raise InputError(problem) from None
+
+
+def _settings(values: Mapping[str, Any]) -> Settings:
+    if values["interval"] * 2 > values["round"]:
+        raise InputError(
+            f"--interval is {values['interval']:g} and --round is {values['round']:g}; a round "
+            "must be at least 2 intervals long, and a hundred nodes need about 150"
+        )
+    if values["nodes"] and values["profile"] != "paper":
+        raise InputError("--nodes is only for --profile paper; otherwise the nodes are counted")
+    terms = Terms(values["network"], values["alpha"], values["profile"], values["round"])
+    names = "interval", "timeout", "tolerance", "outlier_threshold", "min_spread", "nodes"
+    return Settings(terms, **{name: values[name] for name in names})
+
+
+def _peers(peers: tuple[Address, ...]) -> tuple[Address, ...]:
+    unique = tuple(dict.fromkeys(peers))
+    if len(unique) > limits.MAX_PEERS:
+        raise InputError(f"--peer is given {len(unique)} times; the most is {limits.MAX_PEERS}")
+    return unique
+
+
+def _sources(sources: tuple[tuple[str, str], ...]) -> dict[str, str]:
+    by_metric: dict[str, str] = {}
+    for metric, spec in sources:
+        if metric in by_metric:
+            raise InputError(f"--source is given twice for {metric}; name each, as in METRIC=SPEC")
+        by_metric[metric] = spec
+    if len(by_metric) > limits.MAX_METRICS:
+        raise InputError(
+            f"--source is given {len(sources)} times; the most is {limits.MAX_METRICS}"
+        )
+    return by_metric

@@ -1,0 +1,170 @@
+"""Stays connected to an MQTT broker, with paho's client driven by the event loop.
+
+Only connecting can block, so only that has a thread. Each attempt has a new client, and nothing
+is queued from one to the next: whoever publishes sends what is current in `on_connect`.
+"""
+
+import asyncio
+import random
+import secrets
+import ssl
+from collections.abc import Callable
+from contextlib import suppress
+from time import monotonic
+from typing import Any, NamedTuple
+
+from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
+from paho.mqtt.reasoncodes import ReasonCode
+
+from gossipd.errors import InputError
+from gossipd.mqtt.broker import Broker
+from gossipd.net.blocking import BlockingCall
+
+KEEPALIVE_SECONDS = 30
+FIRST_PAUSE_SECONDS = 0.25
+LONGEST_PAUSE_SECONDS = 15.0
+
+
+class Handlers(NamedTuple):
+    on_message: Callable[[MQTTMessage], None]
+    on_problem: Callable[[str], None]
+    """Called after each attempt that failed and each connection that ended."""
+    on_connect: Callable[[], None] = lambda: None
+
+
+class Session:
+    def __init__(
+        self, broker: Broker, topic: str, handlers: Handlers, will: tuple[str, str] | None = None
+    ) -> None:
+        """Subscribes to `topic`. The broker retains `will` when the session ends, however."""
+        self.problem: str | None = "the broker has not answered yet"
+        """None while connected."""
+        self.may_subscribe = True
+        self._broker = broker
+        self._topic = topic
+        self._handlers = handlers
+        self._will = will
+        # Not the node's name: cloned cards share that, and would throw each other out.
+        self._client_id = f"gossipd{secrets.token_hex(8)}"
+        self._client: Client | None = None
+        self._loop = asyncio.get_running_loop()
+        self._ended: asyncio.Future[str] = self._loop.create_future()
+        self._task = self._loop.create_task(self._stay_connected())
+
+    def retain(self, topic: str, payload: str) -> None:
+        """Publish a retained message, or drop it if the broker is away. This never waits."""
+        if self._client and self.problem is None:
+            self._client.publish(topic, payload, retain=True)
+
+    async def close(self) -> None:
+        self._task.cancel()
+        await asyncio.wait([self._task])
+
+    async def _stay_connected(self) -> None:
+        pause = FIRST_PAUSE_SECONDS
+        while True:
+            began = monotonic()
+            outcome = await BlockingCall(self._try_to_connect)()
+            self.problem = outcome if isinstance(outcome, str) else await self._converse(outcome)
+            self._handlers.on_problem(self.problem)
+            if monotonic() - began > LONGEST_PAUSE_SECONDS:
+                pause = FIRST_PAUSE_SECONDS
+            await asyncio.sleep(pause * random.uniform(0.5, 1))  # or a city returns all at once
+            pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
+
+    def _try_to_connect(self) -> Client | str:
+        """The error itself stays here, since its traceback would keep a failed socket open."""
+        try:
+            return self._connect()
+        except (OSError, ValueError) as error:
+            return _explain(error)
+
+    def _connect(self) -> Client:
+        broker = self._broker
+        client = Client(CallbackAPIVersion.VERSION2, self._client_id, reconnect_on_failure=False)
+        if broker.user:
+            client.username_pw_set(broker.user, broker.read_password())
+        if broker.uses_tls:
+            client.tls_set_context(broker.tls_context())
+        if self._will:
+            client.will_set(*self._will, retain=True)
+        client.connect(broker.host, broker.port, KEEPALIVE_SECONDS)
+        return client
+
+    async def _converse(self, client: Client) -> str:
+        """Returns why the connection ended."""
+        loop, socket = self._loop, client.socket()
+        if socket is None:
+            return "the broker closed the connection"
+        self._client, self._ended, fd = client, loop.create_future(), socket.fileno()
+        client.on_connect = self._on_connect
+        client.on_subscribe = self._on_subscribe
+        client.on_message = lambda _, __, message: self._handlers.on_message(message)
+        client.on_socket_close = lambda *_: self._on_close(fd)
+        client.on_socket_register_write = lambda *_: loop.add_writer(fd, client.loop_write)
+        client.on_socket_unregister_write = lambda *_: self._stop_writing(fd)
+        loop.add_reader(fd, self._receive, client)
+        try:
+            while not self._ended.done():
+                client.loop_misc()  # pings, and ends a connection that has gone silent
+                await asyncio.wait([self._ended], timeout=KEEPALIVE_SECONDS / 10)
+            return self._ended.result()
+        finally:
+            # With no DISCONNECT, the broker publishes the will for a clean stop as for a crash.
+            self._client = None
+            if client.socket() is not None:
+                self._on_close(fd)
+            client.on_socket_close = client.on_socket_unregister_write = None
+            with suppress(OSError):
+                socket.close()
+
+    def _receive(self, client: Client) -> None:
+        try:
+            while client.loop_read() == MQTTErrorCode.MQTT_ERR_SUCCESS:
+                # What TLS has decrypted already would never wake the loop.
+                if not (isinstance(socket := client.socket(), ssl.SSLSocket) and socket.pending()):
+                    break
+        except Exception as error:  # paho trusts the other end to speak MQTT
+            self._end(f"it does not speak MQTT ({type(error).__name__})")
+
+    def _on_connect(self, client: Client, _: Any, __: Any, code: ReasonCode, ___: Any) -> None:
+        if code.is_failure:
+            self._end(f"the broker refuses: {str(code).lower()}; check the user and the password")
+            return
+        self.problem = None
+        client.subscribe(self._topic)
+        self._handlers.on_connect()
+
+    def _on_subscribe(
+        self, _: Client, __: Any, ___: int, codes: list[ReasonCode], *_4: Any
+    ) -> None:
+        self.may_subscribe = not any(code.is_failure for code in codes)
+
+    def _on_close(self, fd: int) -> None:
+        self._loop.remove_reader(fd)
+        self._loop.remove_writer(fd)
+        if self.problem is None:
+            self._end("the connection to the broker was lost")
+        else:
+            self._end("the broker did not answer; check the port, and whether it needs mqtts://")
+
+    def _stop_writing(self, fd: int) -> None:
+        self._loop.remove_writer(fd)
+
+    def _end(self, why: str) -> None:
+        if not self._ended.done():
+            self._ended.set_result(why)
+
+
+def _explain(error: OSError | ValueError) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if not isinstance(error, OSError):
+        return "the broker's address is not valid"
+    if isinstance(error, ssl.SSLCertVerificationError):
+        why = error.verify_message.rstrip(".")
+        return f"the broker's certificate is not trusted: {why}; check the host and ca_file"
+    if isinstance(error, ssl.SSLError):
+        return f"TLS failed ({error.reason}); check that the broker's port is for TLS"
+    return f"cannot reach the broker: {error.strerror or 'timed out'}"

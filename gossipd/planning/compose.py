@@ -1,0 +1,188 @@
+"""A network as a Compose project: a container for each station, and one for the monitor.
+
+The file is made from templates, since a YAML library would drop the comments, and would lay it out
+differently from one version to the next.
+"""
+
+import os
+import textwrap
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from gossipd.errors import InputError
+from gossipd.formats.words import counted
+from gossipd.net.address import DEFAULT_PORT
+from gossipd.planning.names import quoted, short_names
+from gossipd.planning.outputs import Output
+from gossipd.planning.stations import Station
+from gossipd.planning.topology import Network
+from gossipd.planning.weather import FRONT_PERIOD, Fault, break_sensors, temperature
+
+DEFAULT_NEIGHBOUR_ENTRIES = 1024
+"""Linux's net.ipv4.neigh.default.gc_thresh3, which counts the entries of all containers."""
+MAX_CONTAINERS = 1000
+"""A Linux bridge has 1,023 ports."""
+
+_READINGS = "deploy/readings.csv"
+_REPLAY = "replay:/readings.csv?time_column=time_s&column="
+_READING_SECONDS = 20
+_FAULTS_SEED = 0
+
+_HEAD = """\
+# {nodes} with {links}, and a monitor at http://127.0.0.1:8080.
+# `docker compose up` starts them. They need {entries} entries in Linux's neighbour table.
+#
+# Written by `gossipd plan`, with the .env beside it. gossipd's docs/cluster.md explains both.
+
+x-container: &container
+  # Built here and never pulled. The name points at no public registry, whatever the policy.
+  image: ${{GOSSIPD_IMAGE:-localhost/gossipd}}
+  pull_policy: never
+  read_only: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  # Docker knows the running containers. A stopped one's name must not be looked for elsewhere.
+  dns: 127.0.0.1
+  dns_search: .
+  logging:
+    driver: json-file
+    options: {{max-size: 1m}}
+
+x-node: &node
+  <<: *container
+  # The first node to start makes the key that all of them use.
+  entrypoint: [with-key, /var/lib/gossipd/network.key, gossipd]
+  command: run --listen 0.0.0.0:{port} --round {round_seconds:g}
+  networks: [gossip]
+  volumes:
+    - key:/var/lib/gossipd
+{mounts}
+volumes:
+  key:
+
+networks:
+  gossip:
+    internal: true
+  published:
+
+services:
+  # Only this service builds the image. It comes first, since Compose 1 goes through them in order.
+  monitor:
+    <<: *container
+    build:
+      context: {context}
+      dockerfile: deploy/Dockerfile
+      args:
+        BASE: ${{GOSSIPD_BASE:-python:3.13-slim}}
+        BUILDER: ${{GOSSIPD_BUILDER:-}}
+    networks: [gossip, published]
+    ports:
+      - "127.0.0.1:${{GOSSIPD_MONITOR_PORT:-8080}}:8080"
+    command:
+      - monitor
+      - --listen=0.0.0.0:8080
+"""
+
+_NODE = """
+  {name}:{remark}
+    <<: *node
+    environment:
+      GOSSIPD_ID: {id}
+      GOSSIPD_SOURCE: {source}
+      GOSSIPD_PEERS: {peers}
+"""
+
+_ENV = """\
+# Written by `gossipd plan`. Compose reads this file by itself. Keep secrets out of it.
+
+# Compose 1 takes two of these slots to start a service, and hangs when its default 64 run out.
+COMPOSE_PARALLEL_LIMIT={slots}
+# It also gives up on the engine after 60 s, and many containers can take longer to start.
+COMPOSE_HTTP_TIMEOUT=600
+"""
+
+
+def neighbour_entries(network: Network) -> int:
+    """Both ends of a link remember each other, and so do each node and the monitor."""
+    links: int = network.graph.number_of_edges()
+    return 2 * links + 2 * len(network.stations)
+
+
+def links_that_fit(network: Network) -> int:
+    """Within the default table, less a tenth for the host and its other containers."""
+    return DEFAULT_NEIGHBOUR_ENTRIES * 9 // 20 - len(network.stations)
+
+
+def compose_files(
+    network: Network, folder: Path, *, round_seconds: float, invented: bool
+) -> Iterator[Output]:
+    """Stations keep their own readings, unless they have none or are `invented`.
+
+    Those follow invented weather, and a tenth of the `invented` ones have broken sensors.
+    """
+    stations = network.stations
+    if len(stations) > MAX_CONTAINERS:
+        raise InputError(
+            f"--compose would need {len(stations):,} containers; the most is {MAX_CONTAINERS:,}"
+        )
+    names = short_names([station.id for station in stations])
+    replayed = invented or stations[0].reading is None
+    faults = break_sensors(list(names), len(names) // 10 if invented else 0, _FAULTS_SEED)
+    text = _HEAD.format(
+        nodes=counted(len(stations), "gossipd node"),
+        links=counted(network.graph.size(), "link"),
+        entries=neighbour_entries(network),
+        port=DEFAULT_PORT,
+        round_seconds=round_seconds,
+        mounts=f"    - ./{_READINGS}:/readings.csv:ro,z\n" if replayed else "",
+        context=_literal(os.path.relpath(_checkout(), os.path.realpath(folder))),
+    )
+    for each in stations:
+        address = f"{names[each.id]}:{DEFAULT_PORT}"
+        flag = f"--node={each.id}={address}@{each.latitude:.5f},{each.longitude:.5f}"
+        text += f"      - {_literal(flag)}\n"
+    for each in stations:
+        name, fault = names[each.id], faults.get(each.id)
+        text += _NODE.format(
+            name=name,
+            remark=f"  # broken sensor: {fault.value}" if fault else "",
+            id=_literal(each.id),
+            source=_REPLAY + name if replayed else f"const:{each.reading}",
+            peers=_folded(sorted(names[peer] for peer in network.graph[each.id])),
+        )
+    yield Output(folder / "docker-compose.yml", text)
+    yield Output(folder / ".env", _ENV.format(slots=max(64, 2 * (len(stations) + 1))))
+    if replayed:
+        yield Output(folder / _READINGS, _readings(stations, names, faults))
+
+
+def _readings(
+    stations: tuple[Station, ...], names: Mapping[str, str], faults: Mapping[str, Fault]
+) -> str:
+    def reading(station: Station, seconds: int) -> str:
+        value, fault = temperature(station, seconds), faults.get(station.id)
+        return f"{fault.distort(value, station.id, seconds) if fault else value:.2f}"
+
+    # No short name has an underscore, so no station can have the first column's heading.
+    rows = [["time_s", *names.values()]]
+    for seconds in range(0, FRONT_PERIOD, _READING_SECONDS):
+        rows.append([str(seconds), *(reading(station, seconds) for station in stations)])
+    return "".join(",".join(row) + "\n" for row in rows)
+
+
+def _checkout() -> Path:
+    for folder in Path(__file__).resolve().parents[2], Path.cwd():
+        if (folder / "deploy/Dockerfile").is_file() and (folder / "gossipd").is_dir():
+            return folder
+    raise InputError("--compose builds its image from gossipd's source; run it in a checkout")
+
+
+def _literal(text: str) -> str:
+    """Compose expands variables even in quotes, unless the $ is doubled."""
+    return quoted(text.replace("$", "$$"))
+
+
+def _folded(names: list[str]) -> str:
+    """YAML joins the lines of a plain value with spaces."""
+    lines = textwrap.wrap(" ".join(names), 78, break_on_hyphens=False)
+    return "\n        ".join(lines) or '""'

@@ -1,0 +1,142 @@
+"""The monitor's page and a node's, in a real browser over real processes."""
+
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import networkx as nx
+import pytest
+from selenium.webdriver.common.keys import Keys
+
+from gossipd.cluster.processes import Cluster
+from tests.browser import PHONE, chromium
+from tests.support import wait_for
+
+MARKUP = "<img src=x onerror=alert(1)> & Straße"
+READINGS = {"a": 10, "b": 11, "c": 12, "d": 13, MARKUP: 14, "hot": 120}
+MEAN = "12.50"
+
+
+@pytest.fixture(scope="module")
+def _browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def browser(_browser):
+    yield _browser
+    _browser.open("about:blank")
+    _browser.complaints()
+
+
+@contextmanager
+def network(graph, *flags):
+    """The cluster, the monitor's process, and its address."""
+    with Cluster(graph, READINGS, flags=["--round=3", "--interval=0.02", *flags]) as cluster:
+        cluster.start()
+        nodes = [
+            f"--node={node.id}={node.address}@{47.55 + k % 2 / 200},{7.58 + k / 200}"
+            for k, node in enumerate(cluster)
+        ]
+        command = [sys.executable, "-m", "gossipd", "monitor", "--listen=127.0.0.1:0"]
+        with subprocess.Popen([*command, *nodes, *flags], stderr=subprocess.PIPE, text=True) as run:
+            try:
+                yield cluster, run, run.stderr.readline().split()[-1]
+            finally:
+                run.kill()
+
+
+@pytest.fixture(scope="module")
+def steady():
+    """A network that no test changes."""
+    with network(nx.cycle_graph(READINGS)) as (cluster, _, url):
+        yield cluster, url
+
+
+def test_it_follows_a_new_reading_and_a_killed_node_goes_dark(browser):
+    with network(nx.cycle_graph(READINGS)) as (cluster, _, url):
+        browser.open(url)
+        browser.wait_for_text("#answer .figure", MEAN)
+        cluster["a"].set_reading(19)
+        browser.wait_for_text("#answer .figure", "14.50")
+
+        cluster["b"].kill()
+        browser.find(".station.unreachable[data-node=b]").click()
+        browser.wait_for_text("#detail", "Silent for")
+        browser.wait_for_text("#attention [data-node=b]", "Silent for")
+        browser.wait_for_text("#answer", "Trimmed mean of 5 readings")
+        assert len(browser.texts(".station.unreachable")) == 1
+
+        cluster["b"].start()
+        browser.find(".station.healthy[data-node=b]")
+        assert browser.complaints() == []
+
+
+def test_a_split_shows_each_parts_answer_and_a_lost_monitor_is_admitted(browser):
+    with network(nx.path_graph(READINGS)) as (cluster, monitor, url):
+        browser.open(url)
+        browser.wait_for_text("#answer .figure", MEAN)
+        cluster["c"].kill()
+        browser.wait_for_text("#answer", "split into 2 parts")
+        browser.wait_for_text("#answer .parts .figure", "10.50")
+        browser.wait_for_text("#answer .parts .figure", "49.00")
+        assert browser.complaints() == []
+        monitor.kill()
+        browser.wait_for_text("#connection", "No answer since")
+
+
+def test_a_click_or_the_keyboard_opens_a_nodes_detail(browser, steady):
+    browser.open(steady[1])
+    browser.find(".station.high[data-node=hot]").click()
+    for text in "Outlier, high", "120.00 °C", "2 links":
+        browser.wait_for_text("#detail", text)
+    browser.find("#detail").send_keys(Keys.ESCAPE)
+    assert not browser.find("#detail").is_displayed()
+
+    for key in Keys.LEFT, Keys.ENTER:
+        browser.driver.switch_to.active_element.send_keys(key)
+    assert browser.texts("#detail h2") in (["d"], [MARKUP])
+    assert browser.complaints() == []
+
+
+def test_the_table_sorts_and_searches_and_names_stay_text(browser, steady):
+    def names():
+        return browser.texts("#table tbody td:first-child")
+
+    browser.open(steady[1])
+    browser.find("[data-sort=reading]").click()
+    wait_for(lambda: names() == list(READINGS))
+    browser.find("[data-sort=reading]").click()
+    wait_for(lambda: names() == list(READINGS)[::-1])
+    browser.find("#find").send_keys("<IMG")
+    assert names() == [MARKUP]
+    browser.find("#table tbody button").click()
+    assert browser.texts("#detail h2") == [MARKUP]
+    assert browser.texts("main img") == []
+    assert browser.complaints() == []
+
+
+def test_both_pages_fit_a_phone_and_load_only_from_their_own_server(browser, steady):
+    cluster, monitor = steady
+    for url in monitor, f"http://{cluster[MARKUP].address}/":
+        browser.open(url, PHONE)
+        browser.wait_for_text("#answer .figure", MEAN)
+        browser.wait_for_text("body", MARKUP)
+        assert browser.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
+        loaded = browser.evaluate("performance.getEntriesByType('resource').map((it) => it.name)")
+        assert loaded
+        assert [address for address in loaded if not address.startswith(url)] == []
+        assert browser.complaints() == []
+
+
+def test_a_guarded_page_asks_for_the_token_until_it_is_right(browser, tmp_path):
+    token = tmp_path / "token"
+    token.write_text("a-long-enough-token\n")
+    with network(nx.path_graph("ab"), f"--token-file={token}") as (_, _, url):
+        browser.open(url)
+        browser.find("#token").send_keys("wrong", Keys.ENTER)
+        browser.wait_for_text(".unlock", "refused")
+        browser.find("#token").send_keys("a-long-enough-token", Keys.ENTER)
+        browser.wait_for_text("#answer .figure", "10.50")
+        assert browser.driver.current_url == url
