@@ -1,7 +1,7 @@
 # 100 gossipd nodes with 340 links, and a monitor at http://127.0.0.1:8080.
 # `docker compose up` starts them. They need 880 entries in Linux's neighbour table.
 #
-# Written by `gossipd plan`, with the .env beside it. gossipd's docs/cluster.md explains both.
+# Written by `gossipd plan`, with the .env beside it. gossipd's docs/guides/cluster.md has more.
 
 x-container: &container
   # Built here and never pulled. The name points at no public registry, whatever the policy.

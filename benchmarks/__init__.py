@@ -1,1 +1,1 @@
-"""Measurements of speed, memory and traffic. docs/performance.md has the method and the figures."""
+"""Measurements of speed, memory and traffic. docs/reference/performance.md has the figures."""

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Starts the Compose cluster in the background, or removes it. docs/cluster.md has the settings.
+# Starts the Compose cluster in the background, or removes it. docs/guides/cluster.md has the settings.
 #
 # Unlike plain `docker compose up`, this always brings the image up to date, builds it on $BASE, and
 # lets the build reach the package index as this machine's pip does.

@@ -1,4 +1,4 @@
-"""Simulation, and the experiments of the paper. docs/lab.md is the manual.
+"""Simulation, and the experiments of the paper. docs/guides/lab.md is the manual.
 
 The names in `__all__` are gossipd's public Python API. The modules are private:
 

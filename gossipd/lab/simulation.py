@@ -59,7 +59,7 @@ def simulate(
 ) -> Result:
     """Run `trials` trials of an algorithm on a graph. A bad setting raises ValueError.
 
-    The arguments are the flags of `gossipd simulate`, and docs/lab.md describes them. Besides:
+    The arguments are the flags of `gossipd simulate`, as in docs/guides/lab.md. Besides:
 
         graph        may be any connected `networkx.Graph`
         checkpoints  may list the steps at which to record; the last step always is one

@@ -32,7 +32,7 @@ _HEAD = """\
 # {nodes} with {links}, and a monitor at http://127.0.0.1:8080.
 # `docker compose up` starts them. They need {entries} entries in Linux's neighbour table.
 #
-# Written by `gossipd plan`, with the .env beside it. gossipd's docs/cluster.md explains both.
+# Written by `gossipd plan`, with the .env beside it. gossipd's docs/guides/cluster.md has more.
 
 x-container: &container
   # Built here and never pulled. The name points at no public registry, whatever the policy.

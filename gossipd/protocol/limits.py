@@ -1,4 +1,4 @@
-"""Every bound on what a node accepts or remembers. docs/limits.md gives the reasons."""
+"""Every bound on what a node accepts or remembers. docs/reference/limits.md gives the reasons."""
 
 MAX_MESSAGE_BYTES = 32 * 1024
 MAX_METRICS = 16

@@ -1,4 +1,4 @@
-"""Messages as msgpack. docs/wire.md is the specification.
+"""Messages as msgpack. docs/reference/wire.md is the specification.
 
 `decode` is the one door through which a peer's data enters. It returns a message whose every
 field has its type and range, with no NaN or infinity, or it raises `Refusal`.

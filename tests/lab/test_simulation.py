@@ -55,7 +55,7 @@ def test_the_public_names():
 
 
 def test_the_manuals_examples_run():
-    manual = (Path(__file__).parents[2] / "docs" / "lab.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs" / "guides" / "lab.md").read_text()
     names = {}
     exec("\n".join(re.findall("```python\n(.*?)```", manual, re.DOTALL)), names)
     assert names["result"].estimates == pytest.approx(np.median(range(34)))

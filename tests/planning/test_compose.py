@@ -50,7 +50,7 @@ def test_the_committed_files_are_current(tmp_path, monkeypatch):
     # Another platform's sine may round the last digit the other way.
     close = {name: pytest.approx(values, abs=0.011) for name, values in readings(tmp_path).items()}
     assert readings(ROOT) == close, advice
-    assert REGENERATE in (ROOT / "docs/cluster.md").read_text(encoding="utf-8")
+    assert REGENERATE in (ROOT / "docs/guides/cluster.md").read_text(encoding="utf-8")
 
 
 def test_a_hundred_connected_nodes_fit_the_neighbour_table(nodes):

@@ -154,7 +154,9 @@ def _post_gossip() -> Schema:
         "gossip",
         "An exchange between peers. The reply is a message too, and has no Content-Type.",
         None,
-        body=_body("application/octet-stream", sealed, "A signed message; see docs/wire.md."),
+        body=_body(
+            "application/octet-stream", sealed, "A signed message; see docs/reference/wire.md."
+        ),
         errors={
             400: "The message is malformed.",
             403: "The message is not signed with the network's key.",

@@ -86,7 +86,9 @@ async def test_promtool_passes_the_metrics_and_the_rules_and_docs_name_only_thos
     promtool("check", "metrics", given=await scrape(await start()))
     served = set(re.findall(r"# TYPE (\w+)", text))
     assert set(re.findall(r"gossipd_\w+", RULES.read_text())) <= served
-    assert set(re.findall(r"gossipd_\w+", (ROOT / "docs/operations.md").read_text())) == served
+    assert (
+        set(re.findall(r"gossipd_\w+", (ROOT / "docs/guides/operations.md").read_text())) == served
+    )
 
 
 @needs_prometheus
