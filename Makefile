@@ -1,17 +1,22 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest $(PYTEST_FLAGS)
+IN_PARALLEL := --numprocesses=2 --dist=loadfile --no-loadscope-reorder
 # A hundred containers need both cores of a small machine.
 ALONE := tests/deploy/test_cluster.py
 
-.PHONY: demo test lint cluster cluster-down arm faults fuzz bench clean
+.PHONY: demo test test-all lint cluster cluster-down arm faults fuzz bench clean
 
 demo: $(VENV)/.base  ## Run a network on this machine and check its answers
 	$(BIN)/gossipd demo
 
-test: $(VENV)/.dev  ## Run the tests; those that lack a service skip
-	$(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder --ignore=$(ALONE) $(PYTEST_FLAGS)
-	$(BIN)/pytest $(ALONE) $(PYTEST_FLAGS)
+test: $(VENV)/.dev  ## Run the quick tests; those that lack a service skip
+	$(PYTEST) $(IN_PARALLEL) -m "not slow"
+
+test-all: test  ## Also run those that need containers, a Debian root or a browser
+	$(PYTEST) $(IN_PARALLEL) -m slow --ignore=$(ALONE)
+	$(PYTEST) -m slow $(ALONE)
 
 lint: $(VENV)/.dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .

@@ -18,6 +18,8 @@ from scipy.stats import rankdata, trim_mean
 
 from tests.deploy.compose_project import ROOT, project
 
+pytestmark = pytest.mark.slow
+
 PATIENCE = 300
 ALPHA = 0.2
 TOLERANCE = 0.01

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
 from gossipd.cli.main import main
@@ -24,6 +25,7 @@ def test_nodes_that_start_at_once_get_one_private_key_and_keep_it(tmp_path):
     assert list(tmp_path.iterdir()) == [key]
 
 
+@pytest.mark.slow
 def test_compose_itself_takes_any_name_as_text(tmp_path):
     command = [*compose_command(), "config"]
     assert main(["plan", write_stations(tmp_path / "stations.csv"), f"--compose={tmp_path}"]) == 0

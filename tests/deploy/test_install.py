@@ -14,6 +14,8 @@ import pytest
 from tests.deploy.machine import DEPLOY, Machine
 from tests.support import wait_for
 
+pytestmark = pytest.mark.slow
+
 INSTALL = "/src/deploy/install.sh"
 CONFIG = "/etc/gossipd/gossipd.toml"
 KEY = "/etc/gossipd/network.key"

@@ -12,6 +12,8 @@ from gossipd.cluster.processes import Cluster
 from tests.browser import PHONE, chromium
 from tests.support import wait_for
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "<img src=x onerror=alert(1)> & Straße"
 READINGS = {"a": 10, "b": 11, "c": 12, "d": 13, MARKUP: 14, "hot": 120}
 MEAN = "12.50"
