@@ -27,10 +27,9 @@ class NotFoundError(NoAnswerError):
 class Client:
     def __init__(self, token: str | None, look_up: LookUp) -> None:
         self._has_token = token is not None
+        self._resolver = Resolver(look_up)
         # With no limit on connections or look-ups, no node waits behind a dead one.
-        self._connector = aiohttp.TCPConnector(
-            limit=0, resolver=Resolver(look_up), ttl_dns_cache=60
-        )
+        self._connector = aiohttp.TCPConnector(limit=0, resolver=self._resolver, ttl_dns_cache=60)
         self._session = aiohttp.ClientSession(
             connector=self._connector,
             timeout=aiohttp.ClientTimeout(),
@@ -68,7 +67,7 @@ class Client:
         except aiohttp.ClientConnectorError as error:
             raise NoAnswerError(not_connected(error.os_error).reason) from None
         except TimeoutError:
-            raise NoAnswerError(f"no answer within {TIMEOUT:g} s") from None
+            raise NoAnswerError(self._resolver.timed_out(url, TIMEOUT).reason) from None
         except (aiohttp.ClientError, OSError) as error:
             raise NoAnswerError(f"the connection broke ({type(error).__name__})") from None
         return body

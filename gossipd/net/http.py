@@ -1,25 +1,24 @@
 """An HTTP listener with bounded connections, JSON errors and a quick stop."""
 
-import asyncio
-import errno
 import json
 import logging
-import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from gossipd.errors import InputError
 from gossipd.net.address import Address
 from gossipd.net.gate import Gate
+from gossipd.net.listener import SHORTAGES, Shortage, accepting
 
 log = logging.getLogger(__name__)
 
 # aiohttp logs a traceback for each malformed request, with the bytes that were sent.
 _silent = logging.getLogger(f"{__name__}.parser")
 _silent.disabled = True
+
+_shortage = Shortage()  # descriptors belong to the process, so all its listeners share this
 
 
 def json_response(value: object, status: int = 200) -> web.Response:
@@ -45,7 +44,10 @@ async def json_errors(request: web.Request, handler: Handler) -> web.StreamRespo
         return response
     except (ConnectionError, web.RequestPayloadError):
         return json_response({"error": "the request's body is incomplete"}, 400)
-    except Exception:
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno in SHORTAGES:
+            _shortage.note(error)
+            return json_response({"error": f"this machine is overloaded: {error.strerror}"}, 503)
         log.exception("%s %r failed", request.method, request.path)
         return json_response({"error": "internal error; see the log"}, 500)
 
@@ -61,21 +63,8 @@ async def listening(
     await runner.setup()
     assert runner.server is not None
     try:
-        server = await asyncio.get_running_loop().create_server(
-            gate.guard(runner.server), address.host, address.port
-        )
-    except OSError as error:
-        raise InputError(f"cannot listen on {address}: {_why(error)}") from error
-    try:
-        yield Address(address.host, server.sockets[0].getsockname()[1])
+        async with accepting(address, gate.guard(runner.server), _shortage) as bound:
+            yield bound
     finally:
-        server.close()
         await runner.server.shutdown(0.2)  # the runner alone would wait for a minute
         await runner.cleanup()
-
-
-def _why(error: OSError) -> str:
-    if error.errno == errno.EADDRINUSE:
-        return "the port is in use; stop what holds it, or choose another with --listen"
-    reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-    return f"{reason or 'no such address here'}; --listen must be an address of this machine"

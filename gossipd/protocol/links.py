@@ -64,6 +64,12 @@ class Link:
         return self.retry_at is None and not self.in_flight
 
     @property
+    def is_to_self(self) -> bool:
+        """As when a whole fleet is given one list of peers."""
+        failure = self.last_failure
+        return self.state is LinkState.REFUSED and bool(failure and failure[1].cause is Cause.SELF)
+
+    @property
     def is_written_off(self) -> bool:
         """Whether this round may settle without the peer."""
         return self.failures >= PATIENCE

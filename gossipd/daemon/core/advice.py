@@ -50,7 +50,7 @@ CURES = {
     Cause.PROFILE: _SAME.format("--profile"),
     Cause.ROUND: _SAME.format("--round"),
     Cause.LIMIT: "use fewer metrics, or give the node fewer links",
-    Cause.SELF: "remove the node's own address from --peer",
+    Cause.SELF: "that does no harm, but its own address can be left out of --peer",
     Cause.MALFORMED: "check that the other end is a gossipd node",
     Cause.UNRESOLVED: "check the name in --peer; it will be looked up again",
     Cause.UNREACHABLE: "check that the peer runs, and that its --listen is not just loopback",

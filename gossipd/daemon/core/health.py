@@ -8,9 +8,10 @@ from gossipd.daemon.core.advice import CURES, PERSISTENT, Finding, Trouble
 from gossipd.daemon.core.history import History
 from gossipd.daemon.core.service import Service
 from gossipd.protocol.links import LinkState
+from gossipd.protocol.messages import Cause
 from gossipd.protocol.node import Node
 
-_WARNINGS = {Trouble.SAMPLED, Trouble.OUTLIER, Trouble.CLONE, Trouble.ALONE}
+_WARNINGS = {Trouble.SAMPLED, Trouble.OUTLIER, Trouble.CLONE, Trouble.ALONE, Cause.SELF}
 
 
 class Health(NamedTuple):
@@ -44,7 +45,8 @@ def _links(service: Service) -> Iterator[Finding]:
             yield Finding(cause, link.address, error, CURES[cause])
     # A link may be listed on the other side only, and then this is its one trace here.
     for host, (_, cause, reason) in service.gossip.refused():
-        yield Finding(cause, host, f"calls from {host} are refused: {reason}", CURES[cause])
+        if cause is not Cause.SELF:  # its own link has said so
+            yield Finding(cause, host, f"calls from {host} are refused: {reason}", CURES[cause])
 
 
 def _results(node: Node) -> Iterator[Finding]:
@@ -62,6 +64,6 @@ def _node(node: Node, history: History) -> Iterator[Finding]:
         yield Finding(Trouble.SHORT_ROUND, node.name, error, cure)
     if node.has_clone:
         yield Finding(Trouble.CLONE, node.name, advice.CLONE_ERROR, advice.CLONE_CURE)
-    if not node.links and not any(node.callers):
+    if all(link.is_to_self for link in node.links.values()) and not any(node.callers):
         error = "this node lists no peer and none calls it, so it knows only its own reading"
         yield Finding(Trouble.ALONE, node.name, error, "give it a --peer, or list it on another")

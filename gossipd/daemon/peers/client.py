@@ -14,6 +14,7 @@ from aiohttp.abc import AbstractResolver
 from yarl import URL
 
 from gossipd.net.blocking import BlockingCall
+from gossipd.net.listener import SHORTAGES
 from gossipd.protocol.limits import MAX_MESSAGE_BYTES
 from gossipd.protocol.messages import Cause, Failure
 from gossipd.protocol.settings import Settings
@@ -48,26 +49,46 @@ class Resolver(AbstractResolver):
 
     def __init__(self, look_up: LookUp) -> None:
         self._look_up = look_up
+        self._pending: set[tuple[str | None, int | None]] = set()
 
     async def resolve(self, host: str, port: int = 0, family: int = 0) -> list[Any]:
-        found = await BlockingCall(partial(self._look_up, host, port))()
+        self._pending.add((host, port))
+        try:
+            found = await BlockingCall(partial(self._look_up, host, port))()
+        finally:
+            self._pending.discard((host, port))
+        common = {"hostname": host, "proto": 0, "flags": 0}
         return [
-            {"hostname": host, "host": at[0], "port": at[1], "family": kind, "proto": 0, "flags": 0}
+            common | {"host": _with_scope(*at), "port": at[1], "family": kind}
             for kind, _, _, _, at in found
         ]
+
+    def timed_out(self, url: URL, seconds: float) -> Failure:
+        """Blames the name if it is still being looked up: mDNS takes 5 s to give up on one."""
+        if (url.raw_host, url.port) in self._pending:
+            cause, reason = Cause.UNRESOLVED, "the name does not resolve"
+        else:
+            cause, reason = Cause.TIMEOUT, "no answer"
+        # Even then, a connection from before the look-up may have carried the request.
+        return Failure(cause, f"{reason} within {seconds:.3g} s", maybe_applied=True)
 
     async def close(self) -> None:
         """Nothing is held."""
 
 
+def _with_scope(host: str, port: int, flow: int = 0, scope: int = 0) -> str:
+    """A link-local address means nothing without its interface."""
+    return f"{host.partition('%')[0]}%{scope}" if scope else host
+
+
 class Client:
     def __init__(self, settings: Settings, traffic: Traffic, look_up: LookUp) -> None:
-        self._timeout = settings.call_timeout
         self._traffic = traffic
+        self._resolver = Resolver(look_up)
         # The cache also makes all who want a name share one look-up, however slow it is.
         self._connector = aiohttp.TCPConnector(
             limit=0,
-            resolver=Resolver(look_up),
+            resolver=self._resolver,
             ttl_dns_cache=int(2 * settings.max_backoff) + 1,
             keepalive_timeout=keepalive_seconds(settings),
         )
@@ -79,17 +100,18 @@ class Client:
             skip_auto_headers=("Accept", "Accept-Encoding", "Content-Type", "User-Agent"),
         )
 
-    async def post(self, address: str, body: bytes) -> bytes | Failure:
+    async def post(self, address: str, body: bytes, timeout: float) -> bytes | Failure:  # noqa: ASYNC109
+        """Running out of time is an outcome like any other, so the limit is an argument."""
         url = URL(f"http://{address}{GOSSIP_PATH}")
-        outcome = await self._attempt(url, body)
+        outcome = await self._attempt(url, body, timeout)
         if isinstance(outcome, Failure):
             self._connector.clear_dns_cache(url.raw_host, url.port)  # the peer may have moved
         return outcome
 
-    async def _attempt(self, url: URL, body: bytes) -> bytes | Failure:
+    async def _attempt(self, url: URL, body: bytes, seconds: float) -> bytes | Failure:
         try:
             async with (
-                asyncio.timeout(self._timeout),
+                asyncio.timeout(seconds),
                 self._session.post(url, data=body, allow_redirects=False) as response,
             ):
                 self._traffic.bytes_sent += len(body)
@@ -97,13 +119,15 @@ class Client:
         except aiohttp.ClientConnectorError as error:
             return not_connected(error.os_error)
         except TimeoutError:
-            return Failure(Cause.TIMEOUT, f"no answer within {self._timeout:g} s", True)
+            return self._resolver.timed_out(url, seconds)
         except (aiohttp.ClientError, OSError) as error:
             return Failure(Cause.BROKEN, f"the connection broke ({type(error).__name__})", True)
         if reply is None:
-            return Failure(Cause.LIMIT, f"the reply is over {MAX_MESSAGE_BYTES} bytes", True)
+            return _not_a_node(f"over {MAX_MESSAGE_BYTES:,} bytes")
         self._traffic.bytes_received += len(reply)
-        return reply if response.status == 200 else _refused(response.status, reply)
+        if response.status != 200:
+            return _refused(response.status, reply)
+        return _not_a_node("a page") if _is_page(response.content_type, reply) else reply
 
     async def close(self) -> None:
         await self._session.close()
@@ -122,6 +146,8 @@ def not_connected(error: OSError) -> Failure:
     if isinstance(error, socket.gaierror):
         return Failure(Cause.UNRESOLVED, f"the name does not resolve: {error.strerror}", False)
     reason = os.strerror(error.errno) if error.errno else "no address accepts"
+    if error.errno in SHORTAGES:
+        reason += " on this machine"
     return Failure(Cause.UNREACHABLE, f"cannot connect: {reason}", False)
 
 
@@ -134,4 +160,19 @@ def _refused(status: int, body: bytes) -> Failure:
             return Failure(cause, reason, False)
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         pass
-    return Failure(Cause.BROKEN, f"HTTP {status} from something that is not a gossipd node", True)
+    return _not_a_node(f"HTTP {status}")
+
+
+def _is_page(content_type: str, body: bytes) -> bool:
+    """A node's reply is binary and names no type, though a proxy may add a vague one."""
+    if content_type not in ("application/octet-stream", "text/plain"):
+        return True
+    try:
+        return "".join(body.decode("utf-8-sig").split()).isprintable()
+    except UnicodeDecodeError:
+        return False
+
+
+def _not_a_node(answer: str) -> Failure:
+    reason = f"{answer} from something that is not a gossipd node, such as a captive portal"
+    return Failure(Cause.BROKEN, reason, True)

@@ -105,7 +105,8 @@ class Gossip:
         try:
             self.traffic.calls += 1
             sealed = self.keyring.seal(wire.encode(call.request), b"request")
-            self._end_call(call, await self._client.post(call.link.address, sealed))
+            timeout = self.node.settings.call_timeout
+            self._end_call(call, await self._client.post(call.link.address, sealed, timeout))
         except Exception as error:
             self._crash(error)
 

@@ -70,7 +70,11 @@ def _health(service: Service, health: Health) -> Iterator[str]:
         yield _family(name, f"1 for each {name} in /v1/health.", samples)
     sources = [({"metric": metric}, sensor.error is None) for metric, sensor in sensors.items()]
     yield _family("source_up", "1 if the source gives a reading.", sources)
-    links = [({"peer": peer}, link.state is LinkState.UP) for peer, link in node.links.items()]
+    links = [
+        ({"peer": peer}, link.state is LinkState.UP)
+        for peer, link in node.links.items()
+        if not link.is_to_self
+    ]
     yield _family("link_up", "1 if the link to a listed peer works.", links)
     yield _family("callers", "Nodes that have called of late.", [({}, len(list(node.callers)))])
 

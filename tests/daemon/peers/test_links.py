@@ -2,10 +2,12 @@
 
 import asyncio
 import logging
+import re
 import socket
 import threading
 from contextlib import asynccontextmanager
 
+import aiohttp
 import msgpack
 import pytest
 
@@ -119,22 +121,65 @@ async def test_silent_peers_and_hung_look_ups_hold_up_no_other_link(start, caplo
         release.set()
 
 
-@pytest.mark.parametrize(
-    ("response", "state", "cause"),
-    [
-        (b"HTTP/1.1 200 OK\r\nContent-Length: 9999999\r\n\r\n" + bytes(99_999), "refused", "limit"),
-        (b"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: 2\r\n\r\nhi", "refused", "key"),
-        (b"HTTP/1.1 302 Found\r\nConnection: close\r\nLocation: /\r\nContent-Length: 0\r\n\r\n",
-         "down", "broken"),
-        (b"SSH-2.0-OpenSSH\r\n\r\n", "down", "broken"),
-    ],
-    ids=["endless", "web server", "redirect", "not HTTP"],
-)  # fmt: skip
-async def test_something_else_at_a_peers_address(start, response, state, cause):
+async def test_a_look_up_that_outlasts_the_call_is_blamed_on_the_name(start):
+    release = threading.Event()
+
+    def look_up(host, port):
+        release.wait()
+        raise socket.gaierror(socket.EAI_NONAME, "Name or service not known")
+
+    node = await start(source=["const:1"], peer=["mistyped.local"], look_up=look_up, timeout="0.05")
+    error = (await link_of(node, "down"))["last_error"]
+    release.set()
+    assert error["cause"] == "unresolved"
+    assert error["error"] == "the name does not resolve within 0.05 s"
+
+
+def answer(body, *headers, status="200 OK"):
+    head = [f"HTTP/1.1 {status}", "Connection: close", f"Content-Length: {len(body)}", *headers]
+    return "\r\n".join([*head, "", ""]).encode() + body
+
+
+NOT_NODES = {
+    "portal": answer("<h1>Café</h1>".encode("latin-1"), "Content-Type: text/html"),
+    "large portal": answer(b"<p>" * 400_000, "Content-Type: text/html"),
+    "no type": answer("<!doctype html>\r\n<p>Grüezi, please log in".encode()),
+    "plain text": answer(b"Success\n", "Content-Type: text/plain"),
+    "pixel": answer(b"GIF89a\x01\x00\x01\x00\x80" + bytes(32), "Content-Type: image/gif"),
+    "empty": answer(b""),
+    "redirect": answer(b"", "Location: /", status="302 Found"),
+}
+
+
+@pytest.mark.parametrize("response", NOT_NODES.values(), ids=NOT_NODES)
+async def test_a_web_server_at_a_peers_address_is_said_to_be_no_node(start, response):
     async with impostor(response) as address:
         node = await start(source=["const:1"], peer=[address], timeout="5")
-        assert (await link_of(node, state))["last_error"]["cause"] == cause
+        error = (await link_of(node, "down"))["last_error"]
+        assert error["cause"] == "broken"
+        assert "not a gossipd node" in error["error"]
+
+
+async def test_a_node_settles_beside_a_peer_that_speaks_no_http(start):
+    async with impostor(b"SSH-2.0-OpenSSH\r\n\r\n") as address:
+        node = await start(source=["const:1"], peer=[address], timeout="5")
+        assert (await link_of(node, "down"))["last_error"]["cause"] == "broken"
         await node.settled(nodes=1)
+
+
+async def test_a_node_that_lists_itself_stays_healthy(start):
+    a, b = await start(id="a", source=["const:1"]), await start(id="b", source=["const:2"])
+    b.service.gossip.set_peers([b.address])
+    await link_of(b, "refused")
+    assert [each["cause"] for each in (await b.get("/v1/health"))["warnings"]] == ["self", "alone"]
+    b.service.gossip.set_peers([b.address, a.address])
+    await b.settled(nodes=2)
+    health = await b.get("/v1/health")
+    assert health["healthy"]
+    assert [each["cause"] for each in health["warnings"]] == ["self"]
+    async with aiohttp.request("GET", f"http://{b.address}/metrics") as reply:
+        links = re.findall(r"^gossipd_link_up.*", await reply.text(), re.M)
+    assert links == [f'gossipd_link_up{{peer="{a.address}"}} 1']
 
 
 async def test_idle_and_slow_clients_cannot_keep_a_peer_out(start):
