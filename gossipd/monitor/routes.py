@@ -3,6 +3,7 @@
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from gossipd.daemon.api.openapi import published
 from gossipd.daemon.api.routes import bears
 from gossipd.monitor import views
 from gossipd.monitor.links import identify
@@ -61,7 +62,7 @@ class _Routes:
         return json_response(views.history_view(self._monitor, self._metric(request)))
 
     async def openapi(self, request: web.Request) -> web.Response:
-        return json_response(monitor_document())
+        return json_response(published(monitor_document()))
 
     async def liveness(self, request: web.Request) -> web.Response:
         return json_response({"status": "ok"})

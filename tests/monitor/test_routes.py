@@ -1,7 +1,5 @@
 """The monitor's routes, over real nodes."""
 
-import asyncio
-import sys
 from urllib.parse import quote
 
 import pytest
@@ -10,6 +8,7 @@ from yarl import URL
 from gossipd.daemon.api.schemas import SCHEMAS
 from gossipd.monitor.openapi import monitor_document
 from gossipd.monitor.routes import make_app
+from tests.conformance import hold_to
 from tests.support import eventually
 
 NODES = "/v1/nodes"
@@ -134,6 +133,8 @@ async def test_the_document_has_every_route_and_they_only_read(start, watch):
     assert {route.method for route in routes} == {"GET", "HEAD"}
     fields = document["components"]["schemas"]["Node"]["properties"]
     assert fields.keys() > SCHEMAS["Estimate"]["properties"].keys()
+    assert "additionalProperties" in str(monitor_document())
+    assert "additionalProperties" not in str(document)
 
 
 async def test_schemathesis_finds_no_difference(start, watch, tmp_path):
@@ -151,19 +152,4 @@ async def test_schemathesis_finds_no_difference(start, watch, tmp_path):
     await monitor.until(lambda body: body["rounds"], "/v1/history")
     # Without this it would seldom guess an id, and so try only the 404.
     (tmp_path / "schemathesis.toml").write_text('[parameters]\n"path.id" = "wild"\n')
-    process = await asyncio.create_subprocess_exec(
-        *(
-            sys.executable,
-            "-m",
-            "schemathesis.cli",
-            "run",
-            f"http://{monitor.address}/openapi.json",
-        ),
-        *("--checks=all", "--seed=1", "--max-examples=20", "--no-color"),
-        cwd=tmp_path,
-        stdout=asyncio.subprocess.PIPE,
-        stderr=asyncio.subprocess.STDOUT,
-    )
-    output = (await process.communicate())[0].decode()
-    assert process.returncode == 0, output
-    assert f"Tested: {len(monitor_document()['paths']) - 1}" in output  # not the document's own
+    await hold_to(monitor_document(), monitor.address, tmp_path, examples=20)

@@ -12,8 +12,8 @@ TEXT: Schema = {"type": "string"}
 _ANY_ROUTE = {429: "There are too many open connections."}
 _GUARDED_ROUTE = {401: "A token is set, and the request does not bring it."}
 _DESCRIPTION = (
-    "What is not known is null. The schemas describe this release exactly, and a later one may "
-    "add fields."
+    "What is not known is null. A later release may add fields to a reply, and words to those "
+    "that a field's examples list."
 )
 
 
@@ -31,6 +31,34 @@ def document(
             "schemas": used,
             "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
         },
+    }
+
+
+def published(exact: Schema) -> Schema:
+    """The document as it is served, so that a client made from it takes a later release's replies.
+
+    What a request may hold stays exact, since a node does refuse a field that it does not know.
+    """
+    schemas = exact["components"]["schemas"]
+    requested: dict[str, Schema] = {}
+    for methods in exact["paths"].values():
+        _collect([each.get("requestBody") for each in methods.values()], schemas, requested)
+    opened: Schema = _opened(exact)
+    opened["components"]["schemas"] |= requested
+    return opened
+
+
+def _opened(part: Any) -> Any:
+    if isinstance(part, list):
+        return [_opened(child) for child in part]
+    if not isinstance(part, Mapping):
+        return part
+    return {
+        "examples" if key == "enum" else key: (
+            child if key in ("requestBody", "parameters") else _opened(child)
+        )
+        for key, child in part.items()
+        if (key, child) != ("additionalProperties", False)
     }
 
 

@@ -108,9 +108,9 @@ class _Routes:
         return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE})
 
     async def openapi(self, request: web.Request) -> web.Response:
-        from gossipd.daemon.api.openapi import node_document
+        from gossipd.daemon.api.openapi import node_document, published
 
-        return json_response(node_document())
+        return json_response(published(node_document()))
 
     async def liveness(self, request: web.Request) -> web.Response:
         return json_response({"status": "ok"})

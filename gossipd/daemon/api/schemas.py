@@ -1,6 +1,7 @@
 """The shape of the JSON that a node sends and takes, in JSON Schema.
 
 Every field is required and no other is allowed, so that a test notices when a view drifts.
+`openapi.published` lifts the second rule for clients.
 """
 
 from collections.abc import Iterable

@@ -1,21 +1,19 @@
 """The OpenAPI document against real nodes."""
 
-import asyncio
-import sys
-
 import pytest
 from jsonschema_rs import Draft202012Validator
 
 from gossipd.daemon.api.openapi import node_document
 from gossipd.daemon.api.routes import make_app
+from tests.conformance import hold_to
 
 DOCUMENT = node_document()
 JSON_ROUTES = "/v1/estimate", "/v1/history", "/v1/peers", "/v1/sources", "/v1/health"
 
 
-def differences(path, body):
-    content = DOCUMENT["paths"][path]["get"]["responses"]["200"]["content"]
-    schema = content["application/json"]["schema"] | {"components": DOCUMENT["components"]}
+def differences(path, body, document=DOCUMENT):
+    content = document["paths"][path]["get"]["responses"]["200"]["content"]
+    schema = content["application/json"]["schema"] | {"components": document["components"]}
     return [error.message for error in Draft202012Validator(schema).iter_errors(body)]
 
 
@@ -46,16 +44,7 @@ async def test_the_document_has_every_route_and_no_other(start):
 async def test_schemathesis_finds_no_difference(busy, tmp_path):
     assert all((await busy.get("/v1/peers")).values())
     assert (await busy.get("/v1/health"))["warnings"]
-    process = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-m", "schemathesis.cli", "run", f"http://{busy.address}/openapi.json"),
-        *("--checks=all", "--seed=1", "--max-examples=30", "--no-color"),
-        cwd=tmp_path,
-        stdout=asyncio.subprocess.PIPE,
-        stderr=asyncio.subprocess.STDOUT,
-    )
-    output = (await process.communicate())[0].decode()
-    assert process.returncode == 0, output
-    assert f"Tested: {len(DOCUMENT['paths']) - 1}" in output  # it skips the document's own
+    await hold_to(DOCUMENT, busy.address, tmp_path, examples=30)
 
 
 async def test_a_new_node_and_the_papers_profile_fit_too(start):
@@ -87,3 +76,22 @@ async def test_the_schemas_notice_any_missing_extra_or_mistyped_field(busy):
         body = await busy.get(path)
         assert differences(path, body) == []
         assert [wrong for wrong in spoilt(body) if not differences(path, wrong)] == []
+
+
+def grown(part):
+    """As a later release might send it, with a further field in every object and a new cause."""
+    if isinstance(part, dict):
+        later = {"extra": 1} | ({"cause": "unheard_of"} if "cause" in part else {})
+        return {name: grown(value) for name, value in part.items()} | later
+    return [grown(item) for item in part] if isinstance(part, list) else part
+
+
+async def test_the_published_schemas_take_a_later_releases_replies(busy):
+    served = await busy.get("/openapi.json")
+    for path in JSON_ROUTES:
+        body = await busy.get(path)
+        assert differences(path, grown(body), served) == []
+        assert differences(path, grown(body))
+        assert differences(path, body | {"node": 1}, served)
+    request = "NewReading"
+    assert served["components"]["schemas"][request] == DOCUMENT["components"]["schemas"][request]
