@@ -42,6 +42,8 @@ class Node:
     def __init__(self, id: str, port: int, guardian: Guardian) -> None:
         self.id = id
         self.address = f"{HOST}:{port}"
+        self.program = [sys.executable, "-m", "gossipd"]
+        """The `gossipd` command of the next start, which may be another release's."""
         self.flags: list[str] = []
         """Added to `gossipd run` at the next start."""
         self.process: subprocess.Popen[bytes] | None = None
@@ -58,7 +60,7 @@ class Node:
         """Start the process, without waiting for it to listen."""
         if self.running:
             raise ClusterError(f"node {self.id} is already running")
-        command = [sys.executable, "-m", "gossipd", "run", f"--id={self.id}"]
+        command = [*self.program, "run", f"--id={self.id}"]
         source = f"file:{self.reading_file}?max_age=inf"  # a reading stands until the next is set
         command += [f"--listen={self.address}", f"--source={source}", *self.flags]
         try:
