@@ -50,6 +50,11 @@ _INTERVAL_PER_NODE = 0.002
 _MISTAKES_SHOWN = 10
 _OUTLIERS_SHOWN = 20
 
+EXAMPLES = {
+    "Run a small network, and check its answers": "gossipd demo --nodes 10",
+    "Keep one running, to watch in a browser": "gossipd demo --keep",
+}
+
 
 @dataclass(frozen=True)
 class _Scenario:

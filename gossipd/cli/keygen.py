@@ -8,6 +8,10 @@ from pathlib import Path
 from gossipd.daemon.settings.secrets import KEY_BYTES
 from gossipd.errors import InputError
 
+EXAMPLES = {
+    "Make a key, to copy to every node": "gossipd keygen network.key",
+}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(

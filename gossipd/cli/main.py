@@ -1,14 +1,15 @@
 """Finds the command and turns its errors into exit statuses.
 
-A command is a module here with `configure(parser)` and `run(args) -> int`. Only the one that was
-asked for is imported, so that `gossipd run` never pays for numpy.
+A command is a module here with `configure(parser)`, `run(args) -> int` and `EXAMPLES`, which maps
+a purpose to a command line. Only the one that was asked for is imported, so that `gossipd run`
+never pays for numpy.
 """
 
 import argparse
 import importlib
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NoReturn
 
 from gossipd import __version__
@@ -26,8 +27,17 @@ COMMANDS = {
     "reproduce": "draw the paper's figures",
 }
 
+EXAMPLES = {"See a network run": "gossipd demo", "Read about a command": "gossipd run --help"}
+
 
 class _Parser(argparse.ArgumentParser):
+    examples: Mapping[str, str] = EXAMPLES
+
+    def format_help(self) -> str:
+        """An epilog would not do: argparse wraps it, and a broken line cannot be pasted."""
+        shown = (f"  # {purpose}\n  {line}\n" for purpose, line in self.examples.items())
+        return f"{super().format_help()}\nexamples:\n{''.join(shown)}"
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
@@ -45,6 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             if words[:1] == [name]:
                 module = importlib.import_module(f"gossipd.cli.{name}")
                 module.configure(command)
+                command.examples = getattr(module, "EXAMPLES", {})
                 args, unknown = command.parse_known_args(words[1:])
                 if unknown:
                     command.error(_unknown(unknown[0], command))

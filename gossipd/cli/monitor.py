@@ -16,6 +16,12 @@ log = logging.getLogger(__name__)
 
 _LOCAL_NODE = f"127.0.0.1:{DEFAULT_PORT}"
 
+EXAMPLES = {
+    "Watch two nodes, at http://127.0.0.1:8080": (
+        "gossipd monitor --node pi1.local:7380 --node pi2.local:7380"
+    ),
+}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(

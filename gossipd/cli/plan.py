@@ -33,6 +33,11 @@ _DEFAULTS = Settings()
 _LINES_SHOWN = 5
 _UNREAD = "no reading", "unreadable reading"
 
+EXAMPLES = {
+    "See what network your stations make": "gossipd plan stations.csv --svg network.svg",
+    "Write each station's settings": "gossipd plan stations.csv --configs settings",
+}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     stations = parser.add_mutually_exclusive_group(required=True)

@@ -12,6 +12,11 @@ from gossipd.sources.spec import KINDS, open_source
 
 _DETAIL_LENGTH = 300
 
+EXAMPLES = {
+    "Try a DS18B20": "gossipd read w1:",
+    "Try a file that another program writes": "gossipd read file:/run/temperature --json",
+}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "The status is 0 with a reading, 1 without, and 2 for a wrong SPEC."

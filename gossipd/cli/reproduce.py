@@ -23,6 +23,11 @@ _BASEL_NODES = 105
 _FEWEST_STATIONS = 10
 _MAX_TRIALS = 2000
 
+EXAMPLES = {
+    "Draw every figure into figures/": "gossipd reproduce",
+    "Draw a quick draft of one": "gossipd reproduce trimming --trials 10 --format svg",
+}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(

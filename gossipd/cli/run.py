@@ -19,6 +19,13 @@ from gossipd.sources.spec import open_source
 _OPEN_FILES = 4096  # above all the limits on links and connections together
 _PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4}
 
+EXAMPLES = {
+    "Try a node on this machine": "gossipd run --id a --source const:21.5",
+    "Join a network with a DS18B20": (
+        "gossipd run --listen 0.0.0.0 --key-file network.key --peer pi2 --source w1:"
+    ),
+}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (

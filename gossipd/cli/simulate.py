@@ -45,6 +45,13 @@ _SETTINGS = {
     "sampling": (str, "HOW", f"edges are drawn: {' or '.join(SAMPLINGS)} (default: %(default)s)"),
 }
 
+EXAMPLES = {
+    "Rank 100 nodes on a grid": "gossipd simulate --algorithm gorank --graph grid --nodes 100",
+    "Trim away corrupted readings": (
+        "gossipd simulate --algorithm gotrim --graph complete --corrupt scale:10"
+    ),
+}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--algorithm", required=True, metavar="NAME", help=", ".join(ALGORITHMS))

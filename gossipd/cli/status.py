@@ -19,6 +19,11 @@ _WATCH_SECONDS = 1.0
 
 _Row = tuple[str, ...]
 
+EXAMPLES = {
+    "Ask the node on this machine": "gossipd status",
+    "Keep watching another": "gossipd status pi2.local --watch",
+}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "The exit status is 0 if the node is healthy, and 1 if it is not or is silent."
