@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.installed import Installed
+
 
 def pytest_configure():
     """A shell's background job ignores Ctrl-C, and so would each process that a test starts."""
@@ -16,3 +18,8 @@ def basel() -> Path:
     if not path.is_file():
         pytest.skip(f"the Basel station file is not at {path}")
     return path
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory) -> Installed:
+    return Installed(tmp_path_factory.mktemp("installed"))
