@@ -47,7 +47,7 @@ class Node:
         self.origin = draw_origin(name, rng)
         self.links: dict[str, Link] = {}
         self.callers = Callers()
-        self.results = Results(settings.outlier_threshold)
+        self.results = Results()
         self.has_clone = False
         """Whether the last round met another node with this one's id."""
         self._rng = rng

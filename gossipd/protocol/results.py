@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from gossipd.protocol.estimate import Estimate, Unsettled
-from gossipd.protocol.statistics import saturate
+from gossipd.protocol.statistics import deviation_of, is_outlier
 
 
 class Result(NamedTuple):
@@ -21,23 +21,24 @@ class Result(NamedTuple):
 
 
 class Results:
-    def __init__(self, outlier_threshold: float) -> None:
+    def __init__(self) -> None:
         self.newest: dict[str, Result] = {}
         self._before: dict[str, Result] = {}  # as `newest` stood when this round began
-        self._outlier_threshold = outlier_threshold
 
     def publish(self, now: float, round_: int, metric: str, estimate: Estimate) -> Result:
         """A round's result may be refined, and keeps the time at which it first appeared."""
         shown, before = self.newest.get(metric), self._before.get(metric)
-        deviation = _deviation(estimate)
-        is_outlier = deviation is not None and abs(deviation) > self._outlier_threshold
+        reading, summary = estimate.reading, estimate.summary
+        deviation, stands_out = None, False
+        if reading is not None and summary is not None and estimate.trimmed_mean is not None:
+            deviation, stands_out = deviation_of(reading, summary), is_outlier(reading, summary)
         result = self.newest[metric] = Result(
             metric,
             round_,
             shown.published_at if shown and shown.round == round_ else now,
             estimate,
             deviation,
-            outlier_rounds=(before.outlier_rounds if before else 0) + 1 if is_outlier else 0,
+            outlier_rounds=(before.outlier_rounds if before else 0) + 1 if stands_out else 0,
             unsettled_rounds=(
                 0 if estimate.settled else (before.unsettled_rounds if before else 0) + 1
             ),
@@ -61,10 +62,3 @@ class Results:
     def settled_counts(self) -> dict[str, int | None]:
         estimates = {metric: result.estimate for metric, result in self.newest.items()}
         return {metric: each.nodes for metric, each in estimates.items() if each.settled}
-
-
-def _deviation(estimate: Estimate) -> float | None:
-    reading, mean, summary = estimate.reading, estimate.trimmed_mean, estimate.summary
-    if reading is None or mean is None or summary is None:
-        return None
-    return saturate((reading - mean) / summary.spread) if summary.spread else 0.0

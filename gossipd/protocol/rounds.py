@@ -144,6 +144,6 @@ class Round:
             tally = PaperTally(self._settings, self._origin, reading)
         else:
             precedent = self._precedents.get(metric, Precedent())
-            tally = Tally(self._settings, self._origin, reading, precedent)
+            tally = Tally(self._settings, metric, self._origin, reading, precedent)
         self.tallies[metric] = tally
         return tally

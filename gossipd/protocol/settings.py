@@ -1,9 +1,11 @@
 """What a node is told before it starts. The values have been checked by whoever read them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from gossipd.protocol.limits import MAX_ORIGINS
+from gossipd.protocol.metrics import Metric, usual_metric
 
 Profile = Literal["exact", "paper"]
 
@@ -28,13 +30,24 @@ class Settings:
     """How long a call may take; by default a thirtieth of a round."""
     tolerance: float = 0.01
     """The error that `settled` allows, as a share of the range of the readings kept."""
-    outlier_threshold: float = 5.0
-    """The deviation beyond which a reading is an outlier."""
-    min_spread: float = 0.1
-    """The least spread that deviations are measured in, in the metric's unit."""
+    outlier_threshold: float | None = None
+    min_spread: float | None = None
+    """These two replace the defaults of every metric."""
+    metrics: Mapping[str, Metric] = field(default_factory=dict, hash=False)
+    """Those that have settings of their own."""
     nodes: int | None = None
     """n, for the paper's profile, which otherwise estimates it."""
     max_origins: int = MAX_ORIGINS
+
+    def metric(self, name: str) -> Metric:
+        if name in self.metrics:
+            return self.metrics[name]
+        metric = usual_metric(name)
+        if self.outlier_threshold is not None:
+            metric = replace(metric, outlier_threshold=self.outlier_threshold)
+        if self.min_spread is not None:
+            metric = replace(metric, min_spread=self.min_spread)
+        return metric
 
     @property
     def call_timeout(self) -> float:

@@ -1,26 +1,37 @@
-"""What the readings that a node has met say about the network. No finite input overflows."""
+"""What the readings that a node has met say about the network. No finite input overflows.
+
+Readings of a metric with a period lie on a circle. It is cut open at its widest gap, the *seam*,
+and they are ranked and trimmed along the line that results.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from math import fsum
+from math import fsum, remainder
 from sys import float_info
 from typing import NamedTuple
 
+from gossipd.protocol.metrics import Metric
 from gossipd.protocol.sums import clamp
 
 _MAD_TO_SIGMA = 1.482602218505602  # makes the spread a standard deviation for normal readings
 
 
 class Summary(NamedTuple):
+    """With a period, each figure is from 0 up to it, so `low_cut` may be above `high_cut`."""
+
     low_cut: float
     """The lowest reading kept."""
     high_cut: float
     kept_mean: float
-    """What the averaging should arrive at. It audits the estimate, and is never published."""
+    """The trimmed mean of these readings: what the averaging should arrive at."""
     median: float
     winsorized_mean: float
     mean: float
     spread: float
+    centre: float
+    """What deviations are measured from: `kept_mean`, or the median if that has been dragged."""
+    metric: Metric
+    seam: float = 0.0
 
 
 def cut_size(alpha: float, count: int) -> int:
@@ -28,27 +39,96 @@ def cut_size(alpha: float, count: int) -> int:
     return int(alpha * count)
 
 
-def summarize(readings: Sequence[float], alpha: float, min_spread: float) -> Summary:
+def summarize(readings: Sequence[float], alpha: float, metric: Metric) -> Summary:
     """`readings` are in ascending order, and there is at least one."""
-    cut = cut_size(alpha, len(readings))
-    kept = readings[cut : len(readings) - cut]
-    median = _median(readings)
-    distances = sorted(abs(saturate(reading - median)) for reading in readings)
-    spread = max(_MAD_TO_SIGMA * _median(distances), _step(readings, median), min_spread)
-    return Summary(
-        low_cut=kept[0],
-        high_cut=kept[-1],
-        kept_mean=_mean(kept),
-        median=median,
-        winsorized_mean=_mean([*[kept[0]] * cut, *kept, *[kept[-1]] * cut]),
-        mean=_mean(readings),
-        spread=saturate(spread),
+    if not (period := metric.period):
+        return _summarize_line(readings, alpha, metric)
+    circle = sorted(_wrap(reading, period) for reading in readings)
+    start = max(range(len(circle)), key=lambda k: (circle[k] - circle[k - 1]) % period)
+    line = [*circle[start:], *(reading + period for reading in circle[:start])]
+    summary = _summarize_line(line, alpha, metric)
+    kept = circle[start:] + circle[:start]  # adding a period and taking it off again would round
+    cut = cut_size(alpha, len(kept))
+    return summary._replace(
+        low_cut=kept[cut],
+        high_cut=kept[-1 - cut],
+        kept_mean=summary.kept_mean % period,
+        median=summary.median % period,
+        winsorized_mean=summary.winsorized_mean % period,
+        mean=summary.mean % period,
+        centre=summary.centre % period,
+        seam=circle[start],
     )
+
+
+def rank_of(reading: float, readings: Sequence[float], summary: Summary) -> float:
+    """1 for the lowest, with mid-ranks for ties. `readings` are those that were summarized."""
+    if summary.metric.period:
+        readings = sorted(_along(each, summary) for each in readings)
+        reading = _along(reading, summary)
+    return (bisect_left(readings, reading) + 1 + bisect_right(readings, reading)) / 2
+
+
+def is_trimmed(reading: float, summary: Summary) -> bool:
+    low, high = _along(summary.low_cut, summary), _along(summary.high_cut, summary)
+    return not low <= _along(reading, summary) <= high
+
+
+def deviation_of(reading: float, summary: Summary) -> float:
+    """The reading's signed distance from the centre, in spreads."""
+    distance = difference(reading, summary.centre, summary.metric.period)
+    return saturate(distance / summary.spread) if summary.spread else 0.0
+
+
+def is_outlier(reading: float, summary: Summary) -> bool:
+    return abs(deviation_of(reading, summary)) > summary.metric.outlier_threshold
+
+
+def keeps_outlier(summary: Summary) -> bool:
+    """Whether too little was trimmed, so that an outlier is part of the trimmed mean."""
+    return is_outlier(summary.low_cut, summary) or is_outlier(summary.high_cut, summary)
+
+
+def difference(reading: float, other: float, period: float | None) -> float:
+    """`reading` − `other`, the short way round if there is a period."""
+    distance = saturate(reading - other)
+    return remainder(distance, period) if period else distance
 
 
 def saturate(value: float) -> float:
     """The nearest finite number."""
     return clamp(value, -float_info.max, float_info.max)
+
+
+def _summarize_line(readings: Sequence[float], alpha: float, metric: Metric) -> Summary:
+    cut = cut_size(alpha, len(readings))
+    kept = readings[cut : len(readings) - cut]
+    kept_mean, median = _mean(kept), _median(readings)
+    distances = sorted(abs(saturate(reading - median)) for reading in readings)
+    spread = max(_MAD_TO_SIGMA * _median(distances), _step(readings, median), metric.min_spread)
+    return Summary(
+        low_cut=kept[0],
+        high_cut=kept[-1],
+        kept_mean=kept_mean,
+        median=median,
+        winsorized_mean=_mean([*[kept[0]] * cut, *kept, *[kept[-1]] * cut]),
+        mean=_mean(readings),
+        spread=saturate(spread),
+        centre=kept_mean if abs(kept_mean - median) <= spread else median,
+        metric=metric,
+    )
+
+
+def _wrap(reading: float, period: float) -> float:
+    return reading % period % period  # the first gives `period` itself for a tiny negative reading
+
+
+def _along(reading: float, summary: Summary) -> float:
+    """A number that orders readings as they are ranked."""
+    if not (period := summary.metric.period):
+        return reading
+    wrapped = _wrap(reading, period)
+    return wrapped + period if wrapped < summary.seam else wrapped
 
 
 def _mean(ascending: Sequence[float]) -> float:

@@ -19,7 +19,7 @@ from gossipd.protocol.evidence import Evidence, Precedent
 from gossipd.protocol.messages import Parcel
 from gossipd.protocol.origins import are_clones
 from gossipd.protocol.settings import Settings
-from gossipd.protocol.statistics import Summary, cut_size, summarize
+from gossipd.protocol.statistics import Summary, cut_size, is_trimmed, rank_of, summarize
 from gossipd.protocol.sums import NOTHING, Sums, clamp
 
 HANDED_OVER = 0.8
@@ -38,7 +38,12 @@ def weight_of(standing: Standing, cut: int) -> float:
 
 class Tally:
     def __init__(
-        self, settings: Settings, origin: int, reading: float | None, precedent: Precedent
+        self,
+        settings: Settings,
+        metric: str,
+        origin: int,
+        reading: float | None,
+        precedent: Precedent,
     ) -> None:
         self.reading = reading
         self.census = Census(settings.max_origins)
@@ -48,6 +53,7 @@ class Tally:
         self.sums = NOTHING
         self.done = False
         self._settings = settings
+        self._metric = settings.metric(metric)
         self._origin = origin
         self._evidence = Evidence(settings, precedent)
         self._complete = False
@@ -155,8 +161,13 @@ class Tally:
         summary = self._summarize()
         if self.reading is not None:
             rank = min(self.census.standing(self.reading).rank, float(self.census.count))
-            trimmed = not summary.low_cut <= self.reading <= summary.high_cut
+            trimmed = is_trimmed(self.reading, summary)
         mean = None if self._mean is None else clamp(self._mean, summary.low_cut, summary.high_cut)
+        if self._metric.period:  # sums cannot wrap around, so the census speaks for itself
+            mean = summary.kept_mean
+            if self.reading is not None:
+                scale = self.census.count / len(self.census.readings)
+                rank = scale * rank_of(self.reading, self.census.readings, summary)
         return Estimate(
             self.reading, rank, self.census.count, trimmed, mean, self._unsettled(), summary
         )
@@ -174,6 +185,8 @@ class Tally:
 
     def _is_within(self, share: float) -> bool:
         """Audit the average against the census. Lost sums can bias it, but not unnoticed."""
+        if self._metric.period:
+            return bool(self.census.readings)
         if self._mean is None or not self.census.readings:
             return False
         low, high, target, *_ = self._summarize()
@@ -184,5 +197,5 @@ class Tally:
     def _summarize(self) -> Summary:
         if self._summary is None:
             alpha = self._settings.terms.alpha
-            self._summary = summarize(self.census.readings, alpha, self._settings.min_spread)
+            self._summary = summarize(self.census.readings, alpha, self._metric)
         return self._summary

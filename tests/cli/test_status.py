@@ -132,11 +132,11 @@ async def test_outliers_clones_and_loners_are_warnings_only(start, status):
     await finds(a, "clone", "warnings")
     code, text = await status(a.address)
     assert (code, "Warning (alone)" in text) == (0, False)
-    assert "temperature reads 99 against a trimmed mean of 46." in text
+    assert "temperature reads 99 against a median of 20" in text
     assert "Cure: check the sensor" in text
     assert "another node has this id" in text
-    await finds(b, "outlier", "warnings")
-    assert "the median is 20, so look for other sensors" in (await status(b.address))[1]
+    await finds(b, "untrimmed", "warnings")
+    assert "so small a network trims nothing" in (await status(b.address))[1]
 
 
 async def test_what_a_node_says_cannot_steer_the_terminal(start, status):

@@ -8,6 +8,7 @@ from gossipd.protocol.estimate import Unsettled
 from gossipd.protocol.messages import Cause
 from gossipd.protocol.results import Result
 from gossipd.protocol.settings import Settings
+from gossipd.protocol.statistics import cut_size, keeps_outlier
 
 PERSISTENT = 3
 """Unsettled rounds in a row that call for advice. A fault explains up to two."""
@@ -21,6 +22,7 @@ class Trouble(StrEnum):
     NO_READINGS = "no_readings"
     SAMPLED = "sampled"
     OUTLIER = "outlier"
+    UNTRIMMED = "untrimmed"
     CLONE = "clone"
     ALONE = "alone"
 
@@ -90,23 +92,30 @@ def longer_rounds(settings: Settings) -> str:
     return f"raise --round from {length:g} to {2 * length:g} on every node"
 
 
-def on_outlier(result: Result, settings: Settings) -> Finding:
+def on_outlier(result: Result) -> Finding:
     reading, summary = result.estimate.reading, result.estimate.summary
     assert reading is not None and summary is not None
-    rounds = counted(result.outlier_rounds, "round")
+    centre = "trimmed mean" if summary.centre == summary.kept_mean else "median"
     error = (
-        f"{result.metric} reads {reading:.6g} against a trimmed mean of "
-        f"{result.estimate.trimmed_mean:.6g}, an outlier for {rounds}"
+        f"{result.metric} reads {reading:.6g} against a {centre} of {summary.centre:.6g}, "
+        f"an outlier for {counted(result.outlier_rounds, 'round')}"
     )
-    is_dragged = abs(summary.kept_mean - summary.median) > abs(reading - summary.median)
-    if is_dragged:
-        cure = (
-            f"the median is {summary.median:.6g}, so look for other sensors that drag the trimmed "
-            f"mean; --alpha {settings.terms.alpha:g} trims too few of {result.estimate.nodes}"
-        )
-    else:
-        cure = "check the sensor, its place and its unit; if it is right, raise --outlier-threshold"
+    cure = "check the sensor, its place and its unit; if it is right, raise --outlier-threshold"
     return Finding(Trouble.OUTLIER, result.metric, error, cure)
+
+
+def on_trimming(result: Result, settings: Settings) -> Finding | None:
+    """A warning, if an outlier has got into the trimmed mean."""
+    nodes, summary, alpha = result.estimate.nodes, result.estimate.summary, settings.terms.alpha
+    if nodes is None or summary is None or not keeps_outlier(summary):
+        return None
+    if cut := cut_size(alpha, nodes):
+        why = f"--alpha {alpha:g} trims too few of {nodes}, only {cut} at each end"
+    else:
+        why = f"so small a network trims nothing: --alpha {alpha:g} of {nodes} is less than one"
+    error = f"an outlier drags the trimmed mean of {result.metric}, since {why}"
+    cure = f"go by the median, {summary.median:.6g}, and add sensors or raise --alpha on every node"
+    return Finding(Trouble.UNTRIMMED, result.metric, error, cure)
 
 
 def source_cure(spec: str) -> str:

@@ -11,7 +11,14 @@ from gossipd.protocol.links import LinkState
 from gossipd.protocol.messages import Cause
 from gossipd.protocol.node import Node
 
-_WARNINGS = {Trouble.SAMPLED, Trouble.OUTLIER, Trouble.CLONE, Trouble.ALONE, Cause.SELF}
+_WARNINGS = {
+    Trouble.SAMPLED,
+    Trouble.OUTLIER,
+    Trouble.UNTRIMMED,
+    Trouble.CLONE,
+    Trouble.ALONE,
+    Cause.SELF,
+}
 
 
 class Health(NamedTuple):
@@ -54,7 +61,9 @@ def _results(node: Node) -> Iterator[Finding]:
         if finding := advice.advice_on(result, node.settings):
             yield finding
         if result.outlier_rounds:
-            yield advice.on_outlier(result, node.settings)
+            yield advice.on_outlier(result)
+        if finding := advice.on_trimming(result, node.settings):
+            yield finding
 
 
 def _node(node: Node, history: History) -> Iterator[Finding]:

@@ -4,7 +4,7 @@ import json
 from time import monotonic
 from typing import Any
 
-from gossipd.daemon.core.advice import CLONE, CURES, advice_on
+from gossipd.daemon.core.advice import CLONE, CURES, advice_on, on_trimming
 from gossipd.daemon.core.health import Health
 from gossipd.daemon.core.history import History
 from gossipd.daemon.core.service import Service
@@ -34,6 +34,7 @@ def estimate_view(service: Service, metric: str) -> Json:
     result = node.results.newest.get(metric)
     is_relay = result is not None and result.estimate.reading is None
     advice = advice_on(result, node.settings) if result else None
+    untrimmed = on_trimming(result, node.settings) if result else None
     return {
         "node": node.name,
         "metric": metric,
@@ -41,7 +42,7 @@ def estimate_view(service: Service, metric: str) -> Json:
         "alpha": node.settings.terms.alpha,
         "relay_reason": service.relay_reason(result.round, metric) if result and is_relay else None,
         "advice": str(advice) if advice else None,
-        "warnings": [CLONE] if node.has_clone else [],
+        "warnings": [str(each) for each in (node.has_clone and CLONE, untrimmed) if each],
         "metrics": metrics(service),
         "live": _live_view(service, metric),
     }

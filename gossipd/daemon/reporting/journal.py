@@ -42,4 +42,4 @@ def _log_result(settings: Settings, result: Result) -> None:
         log.warning("%s: %s", result.metric, advice)
     # Not at once, or a reading that hovers at the threshold would fill the log.
     if result.outlier_rounds == PERSISTENT:
-        log.warning("%s", on_outlier(result, settings))
+        log.warning("%s", on_outlier(result))

@@ -3,12 +3,12 @@
 import re
 import socket
 import tomllib
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gossipd.daemon.settings.options import OPTIONS, PATH, Option
+from gossipd.daemon.settings.options import METRIC_KEYS, OPTIONS, PATH, Option
 from gossipd.daemon.settings.secrets import read_keyring, read_token
 from gossipd.errors import InputError
 from gossipd.formats.text import read_text
@@ -16,6 +16,7 @@ from gossipd.net.address import Address, is_loopback
 from gossipd.protocol import limits
 from gossipd.protocol.auth import Keyring
 from gossipd.protocol.settings import Settings, Terms
+from gossipd.protocol.wire import is_metric
 
 if TYPE_CHECKING:
     from gossipd.mqtt.topics import Outlet
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 _SPELLINGS = {option.name: option for option in OPTIONS} | {
     f"{option.name}s": option for option in OPTIONS if option.separator
 }
+_KEYS = [*_SPELLINGS, "metrics"]
 # Text pasted from a web page has no-break spaces, which TOML refuses and no editor shows.
 _BEFORE_A_VALUE = re.compile(r"^[\w\t \xa0=-]+", re.MULTILINE)
 
@@ -104,11 +106,11 @@ def _from_toml(path: Path) -> dict[str, Any]:
         table = tomllib.loads(_BEFORE_A_VALUE.sub(lambda m: m[0].replace("\xa0", " "), text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from error
-    values = {}
+    values: dict[str, Any] = {"metrics": _metric_tables(table.pop("metrics", {}), path)}
     for key, given in table.items():
         option = _SPELLINGS.get(key.replace("-", "_"))
         if option is None:
-            raise InputError(f"{path} has an unknown key {key!r}; {_suggestion(key)}")
+            raise InputError(f"{path} has an unknown key {key!r}; {_suggestion(key, _KEYS)}")
         if option.name in values:
             raise InputError(f"{path} sets {option.name} twice, once as {key!r}")
         value = _parse(option, f"{key} in {path}", given)
@@ -116,12 +118,38 @@ def _from_toml(path: Path) -> dict[str, Any]:
     return values
 
 
-def _suggestion(key: str) -> str:
+def _metric_tables(tables: object, path: Path) -> dict[str, dict[str, Any]]:
+    if not isinstance(tables, dict) or not all(isinstance(t, dict) for t in tables.values()):
+        raise InputError(f"metrics in {path} must be one table for each, as in [metrics.wind]")
+    return {name: _metric_table(name, table, path) for name, table in tables.items()}
+
+
+def _metric_table(name: str, table: dict[str, object], path: Path) -> dict[str, Any]:
+    if not is_metric(name):
+        raise InputError(f"{path} has a table for {name[:80]!r}, which is no metric's name")
+    where, values = f"[metrics.{name}] in {path}", {}
+    for spelling, given in table.items():
+        key = spelling.replace("-", "_")
+        if isinstance(given, dict):
+            whole = f'[metrics."{name}.{spelling}"]'
+            raise InputError(f"{where} holds a table; a name with a dot is written {whole}")
+        if key not in METRIC_KEYS:
+            hint = _suggestion(key, METRIC_KEYS)
+            if key in _SPELLINGS:
+                hint = "a setting of the node goes above the first table"
+            raise InputError(f"{where} has an unknown key {spelling!r}; {hint}")
+        option = Option(key, METRIC_KEYS[key], None, "")
+        values[key] = _parse_one(option, f"{spelling} of {where}", given)
+    if values.get("period") == 0:
+        values["period"] = None
+    return values
+
+
+def _suggestion(key: str, known: Collection[str]) -> str:
     from difflib import get_close_matches
 
-    nearest = get_close_matches(key.lower(), _SPELLINGS, n=1)
-    names = ", ".join(option.name for option in OPTIONS)
-    return f"did you mean {nearest[0]!r}?" if nearest else f"the keys are {names}"
+    nearest = get_close_matches(key.lower(), known, n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"the keys are {', '.join(known)}"
 
 
 def _parse(option: Option, where: str, given: object) -> Any:
@@ -156,7 +184,10 @@ def _settings(values: Mapping[str, Any]) -> Settings:
         raise InputError("--nodes is only for --profile paper; otherwise the nodes are counted")
     terms = Terms(values["network"], values["alpha"], values["profile"], values["round"])
     names = "interval", "timeout", "tolerance", "outlier_threshold", "min_spread", "nodes"
-    return Settings(terms, **{name: values[name] for name in names})
+    settings = Settings(terms, **{name: values[name] for name in names})
+    tables = values.get("metrics", {})
+    metrics = {name: replace(settings.metric(name), **table) for name, table in tables.items()}
+    return replace(settings, metrics=metrics)
 
 
 def _peers(peers: tuple[Address, ...]) -> tuple[Address, ...]:

@@ -60,6 +60,10 @@ def _switch(text: str) -> bool:
     return ("0", "1", "false", "true", "no", "yes", "off", "on").index(text.lower()) % 2 == 1
 
 
+def _is_unit(text: str) -> bool:
+    return 0 < len(text) <= 16 and text.isprintable()
+
+
 def split_source(text: str) -> tuple[str, str]:
     """The metric and the SPEC."""
     named = re.fullmatch(r"([^:=?]*)=(.*)", text, re.DOTALL)
@@ -100,6 +104,14 @@ _SOURCE = Kind(
 _OUTLET = Kind("URL", "a broker, as in mqtt://HOST", _outlet)
 _DEFAULTS = Settings()
 
+METRIC_KEYS = {
+    "unit": Kind("UNIT", "1 to 16 printable characters", _checked(str.strip, _is_unit)),
+    "min_spread": _between("AMOUNT", 0, 10**12),
+    "outlier_threshold": _between("SPREADS", 0.1, 1_000_000),
+    "period": _between("AMOUNT", 0, 10**12),
+}
+"""What a `[metrics.NAME]` table may hold."""
+
 # fmt: off
 OPTIONS = (
     Option("id", _NAME, None, "this node's name in results and logs (default: the host name)"),
@@ -123,10 +135,11 @@ OPTIONS = (
            "how long a call may take (default: a thirtieth of a round, from 0.25 to 10)"),
     Option("tolerance", _between("SHARE", 1e-9, 1), _DEFAULTS.tolerance,
            "the error that `settled` allows, as a share of the range of the readings kept"),
-    Option("outlier_threshold", _between("SPREADS", 0.1, 1_000_000), _DEFAULTS.outlier_threshold,
-           "the deviation beyond which a reading is an outlier"),
-    Option("min_spread", _between("AMOUNT", 0, 10**12), _DEFAULTS.min_spread,
-           "the least spread, in the metric's unit; keeps close readings from raising alarms"),
+    Option("outlier_threshold", METRIC_KEYS["outlier_threshold"], None,
+           "the deviation beyond which a reading is an outlier (default: 5)"),
+    Option("min_spread", METRIC_KEYS["min_spread"], None,
+           "the least spread, in the metric's unit; keeps close readings from raising alarms "
+           "(default: by metric, such as 0.25 for temperature)"),
     Option("profile", _one_of("exact", "paper"), _DEFAULTS.terms.profile,
            "`paper` runs the published algorithms unchanged"),
     Option("nodes", _between("N", 1, 1_000_000, int), None,
