@@ -52,6 +52,22 @@ class Mosquitto:
         self.url = f"mqtts://{HOST}:{self.port}"
         return certificate
 
+    def require_tls_as_the_manual_says(self):
+        """After mosquitto-tls(7): an authority with no keyUsage, and a name in the subject only."""
+        authority, authority_key = self.certificate("authority")
+        certificate, key, request = (self._folder / f"own.{end}" for end in ("crt", "key", "csr"))
+        _run(
+            *("openssl", "req", "-new", "-nodes", "-subj", "/CN=localhost", "-newkey", "rsa:2048"),
+            *("-out", request, "-keyout", key),
+        )
+        _run(
+            *("openssl", "x509", "-req", "-in", request, "-out", certificate),
+            *("-CA", authority, "-CAkey", authority_key, "-CAcreateserial"),
+        )
+        self._settings |= {"certfile": certificate, "keyfile": key}
+        self.url = f"mqtts://localhost:{self.port}"
+        return authority
+
     def certificate(self, name):
         certificate, key = self._folder / f"{name}.crt", self._folder / f"{name}.key"
         _run(
@@ -89,10 +105,10 @@ class Mosquitto:
 
     def watch(self):
         """A dict that holds each topic's newest message, from the retained ones on."""
-        from paho.mqtt.client import CallbackAPIVersion, Client
+        from gossipd.mqtt.versions import new_client
 
         newest = {}
-        client = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
+        client = new_client("")
         client.on_connect = lambda *_: client.subscribe("#")
         client.on_message = lambda _, __, got: newest.update({got.topic: got.payload.decode()})
         client.connect(HOST, self._open_port)

@@ -50,6 +50,10 @@ class Broker:
         try:
             what = f"ca_file {self.ca_file}"
             context = ssl.create_default_context(cafile=self.ca_file)
+            # The same on every Python. From 3.13 on the default is strict, and refuses an
+            # authority that was made as mosquitto-tls(7) says, since that has no keyUsage.
+            context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+            context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
             if self.cert_file:
                 what = f"cert_file {self.cert_file} with its key"
                 context.load_cert_chain(self.cert_file, self.key_file, password="")  # or it asks

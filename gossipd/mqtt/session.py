@@ -1,24 +1,23 @@
 """Stays connected to an MQTT broker, with paho's client driven by the event loop.
 
 Only connecting can block, so only that has a thread. Each attempt has a new client, and nothing
-is queued from one to the next: whoever publishes sends what is current in `on_connect`.
+is queued from one to the next: whoever publishes sends what is current in `on_ready`.
 """
 
 import asyncio
 import random
 import secrets
 import ssl
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from time import monotonic
 from typing import Any, NamedTuple
 
 from paho.mqtt.client import Client, MQTTMessage
-from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
-from paho.mqtt.reasoncodes import ReasonCode
 
-from gossipd.errors import InputError
 from gossipd.mqtt.broker import Broker
+from gossipd.mqtt.failures import not_connected, not_greeted
+from gossipd.mqtt.versions import SUCCESS, is_granted, new_client, refusal
 from gossipd.net.blocking import BlockingCall
 
 KEEPALIVE_SECONDS = 30
@@ -30,19 +29,26 @@ class Handlers(NamedTuple):
     on_message: Callable[[MQTTMessage], None]
     on_problem: Callable[[str], None]
     """Called after each attempt that failed and each connection that ended."""
-    on_connect: Callable[[], None] = lambda: None
+    on_ready: Callable[[], None] = lambda: None
+    """Called once the broker has answered each subscription. They are made one by one, so the
+    retained messages of all but the last have come by then."""
 
 
 class Session:
     def __init__(
-        self, broker: Broker, topic: str, handlers: Handlers, will: tuple[str, str] | None = None
+        self,
+        broker: Broker,
+        topics: Sequence[str],
+        handlers: Handlers,
+        will: tuple[str, str] | None = None,
     ) -> None:
-        """Subscribes to `topic`. The broker retains `will` when the session ends, however."""
+        """Subscribes to `topics`. The broker retains `will` when the session ends, however."""
         self.problem: str | None = "the broker has not answered yet"
         """None while connected."""
         self.may_subscribe = True
         self._broker = broker
-        self._topic = topic
+        self._topics = topics
+        self._unanswered = 0
         self._handlers = handlers
         self._will = will
         # Not the node's name: cloned cards share that, and would throw each other out.
@@ -65,44 +71,57 @@ class Session:
         pause = FIRST_PAUSE_SECONDS
         while True:
             began = monotonic()
-            outcome = await BlockingCall(self._try_to_connect)()
-            self.problem = outcome if isinstance(outcome, str) else await self._converse(outcome)
+            self.problem = await self._attempt()
             self._handlers.on_problem(self.problem)
             if monotonic() - began > LONGEST_PAUSE_SECONDS:
                 pause = FIRST_PAUSE_SECONDS
             await asyncio.sleep(pause * random.uniform(0.5, 1))  # or a city returns all at once
             pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
 
+    async def _attempt(self) -> str:
+        """Returns why it ended. Nothing may end the attempts, not even a shortage of threads."""
+        try:
+            outcome = await BlockingCall(self._try_to_connect)()
+            return outcome if isinstance(outcome, str) else await self._converse(outcome)
+        except Exception as error:
+            return not_connected(self._broker, error)
+
     def _try_to_connect(self) -> Client | str:
         """The error itself stays here, since its traceback would keep a failed socket open."""
         try:
             return self._connect()
         except (OSError, ValueError) as error:
-            return _explain(error)
+            return not_connected(self._broker, error)
 
-    def _connect(self) -> Client:
+    def _connect(self) -> Client | str:
         broker = self._broker
-        client = Client(CallbackAPIVersion.VERSION2, self._client_id, reconnect_on_failure=False)
+        client = new_client(self._client_id)
         if broker.user:
             client.username_pw_set(broker.user, broker.read_password())
         if broker.uses_tls:
             client.tls_set_context(broker.tls_context())
         if self._will:
             client.will_set(*self._will, retain=True)
-        client.connect(broker.host, broker.port, KEEPALIVE_SECONDS)
+        try:
+            client.connect(broker.host, broker.port, KEEPALIVE_SECONDS)
+        except OSError:
+            if (socket := client.socket()) is None:
+                raise
+            socket.close()  # it stood, and the broker hung up before our first message
+            return not_greeted(broker)
         return client
 
     async def _converse(self, client: Client) -> str:
         """Returns why the connection ended."""
         loop, socket = self._loop, client.socket()
         if socket is None:
-            return "the broker closed the connection"
+            return not_greeted(self._broker)
         self._client, self._ended, fd = client, loop.create_future(), socket.fileno()
         client.on_connect = self._on_connect
         client.on_subscribe = self._on_subscribe
         client.on_message = lambda _, __, message: self._handlers.on_message(message)
         client.on_socket_close = lambda *_: self._on_close(fd)
-        client.on_socket_register_write = lambda *_: loop.add_writer(fd, client.loop_write)
+        client.on_socket_register_write = lambda *_: loop.add_writer(fd, self._send, client)
         client.on_socket_unregister_write = lambda *_: self._stop_writing(fd)
         loop.add_reader(fd, self._receive, client)
         try:
@@ -121,33 +140,46 @@ class Session:
 
     def _receive(self, client: Client) -> None:
         try:
-            while client.loop_read() == MQTTErrorCode.MQTT_ERR_SUCCESS:
+            while client.loop_read() == SUCCESS:
                 # What TLS has decrypted already would never wake the loop.
                 if not (isinstance(socket := client.socket(), ssl.SSLSocket) and socket.pending()):
                     break
+        except OSError:  # paho 1.6 lets those of TLS through
+            self._end_closed()
         except Exception as error:  # paho trusts the other end to speak MQTT
             self._end(f"it does not speak MQTT ({type(error).__name__})")
 
-    def _on_connect(self, client: Client, _: Any, __: Any, code: ReasonCode, ___: Any) -> None:
-        if code.is_failure:
-            self._end(f"the broker refuses: {str(code).lower()}; check the user and the password")
-            return
-        self.problem = None
-        client.subscribe(self._topic)
-        self._handlers.on_connect()
+    def _send(self, client: Client) -> None:
+        try:
+            client.loop_write()
+        except OSError:
+            self._end_closed()
 
-    def _on_subscribe(
-        self, _: Client, __: Any, ___: int, codes: list[ReasonCode], *_4: Any
-    ) -> None:
-        self.may_subscribe = not any(code.is_failure for code in codes)
+    def _on_connect(self, client: Client, _: Any, __: Any, code: Any, *___: Any) -> None:
+        if why := refusal(code):
+            self._end(f"the broker refuses: {why}; check the user and the password")
+            return
+        self.problem, self.may_subscribe = None, True
+        self._unanswered = len(self._topics)
+        for topic in self._topics:
+            client.subscribe(topic)
+
+    def _on_subscribe(self, _: Client, __: Any, ___: int, codes: Sequence[Any], *_4: Any) -> None:
+        self.may_subscribe &= all(map(is_granted, codes))
+        self._unanswered -= 1
+        if not self._unanswered:
+            self._handlers.on_ready()
 
     def _on_close(self, fd: int) -> None:
         self._loop.remove_reader(fd)
         self._loop.remove_writer(fd)
+        self._end_closed()
+
+    def _end_closed(self) -> None:
         if self.problem is None:
             self._end("the connection to the broker was lost")
         else:
-            self._end("the broker did not answer; check the port, and whether it needs mqtts://")
+            self._end(not_greeted(self._broker))
 
     def _stop_writing(self, fd: int) -> None:
         self._loop.remove_writer(fd)
@@ -155,16 +187,3 @@ class Session:
     def _end(self, why: str) -> None:
         if not self._ended.done():
             self._ended.set_result(why)
-
-
-def _explain(error: OSError | ValueError) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    if not isinstance(error, OSError):
-        return "the broker's address is not valid"
-    if isinstance(error, ssl.SSLCertVerificationError):
-        why = error.verify_message.rstrip(".")
-        return f"the broker's certificate is not trusted: {why}; check the host and ca_file"
-    if isinstance(error, ssl.SSLError):
-        return f"TLS failed ({error.reason}); check that the broker's port is for TLS"
-    return f"cannot reach the broker: {error.strerror or 'timed out'}"

@@ -51,6 +51,7 @@ class Source(ABC):
             raise InputError("option scale is 0, which would make every reading the same")
         self._spare: float | None = None
         self._spare_until = -math.inf
+        self._failure: str | None = None
 
     def check(self) -> None:  # noqa: B027
         """Raise InputError for a mistake that only the first read would show. Touch no sensor."""
@@ -72,10 +73,12 @@ class Source(ABC):
         """A finite and fresh value. Raises as `measure` does."""
         try:
             reading = await self._measure_in_time()
-        except NoReading:
+        except NoReading as failure:
             if self._spare is None or monotonic() > self._spare_until:
                 raise
+            self._failure = str(failure)
             return self._spare
+        self._failure = None
         value = self.accept(reading)
         if reading.taken_at is None:
             self._spare, self._spare_until = value, monotonic() + self._max_age
@@ -91,6 +94,14 @@ class Source(ABC):
         if not math.isfinite(value):
             raise NoReading(f"{value} is not a finite number")
         return value
+
+    def trouble(self) -> str | None:
+        """Why no new reading comes, while `max_age` lets an earlier one stand in."""
+        return self._failure
+
+    def delay(self) -> str:
+        """Why there is no reading while a read goes on for longer than a round."""
+        return "it has not answered yet"
 
     def silence(self) -> str:
         """Why there is no reading when the time is up."""

@@ -1,6 +1,7 @@
 """Reads files that may hang, vanish and come back: a sensor's, or another program's."""
 
 import asyncio
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Awaitable, Callable, Iterable
 from functools import partial
 from pathlib import Path
@@ -64,8 +65,15 @@ def short_text(path: Path) -> str:
 def text_of(data: bytes) -> str:
     if len(data) > MAX_BYTES:
         raise NoReading(f"it gives more than {MAX_BYTES:,} bytes, and should give one number")
+    return decoded(data)
+
+
+def decoded(data: bytes) -> str:
+    """A string from C ends at its NUL, whatever is left in the buffer behind it."""
+    text, _, behind = data.partition(b"\0")
+    is_wide = data.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) or (len(text) < 2 and any(behind))
     try:
-        return decode(data)
+        return decode(data if is_wide else text).partition("\0")[0]
     except UnicodeDecodeError:
         raise NoReading("it is not text") from None
 

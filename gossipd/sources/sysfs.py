@@ -3,11 +3,13 @@
 import errno
 import glob
 import re
+from functools import partial
 from pathlib import Path
 
 from gossipd.errors import InputError
 from gossipd.formats.query import Query
 from gossipd.formats.units import rounded
+from gossipd.sources import iio
 from gossipd.sources.base import NoReading, Reading, Source
 from gossipd.sources.files import FileReader, Glitch, retrying, short_text
 from gossipd.sources.number import parse_reading
@@ -31,7 +33,7 @@ class Sysfs(Source):
             raise InputError("sysfs: needs a path, as in sysfs:/sys/class/hwmon/*/temp1_input")
         name = query.text("name")
         self.label = f"sysfs:{argument}" + (f"?name={name}" if name else "")
-        self._read = FileReader(lambda: _find(argument, name), _measure)
+        self._read = FileReader(lambda: _find(argument, name), partial(_measure, self._scale))
 
     async def measure(self) -> Reading:
         return Reading(await retrying(self._read, _PAUSES))
@@ -61,13 +63,19 @@ def _chip(path: Path) -> str:
     return next((short_text(label).strip() for label in labels if label.is_file()), "")
 
 
-def _measure(path: Path) -> float:
-    value = _number(path)
+def _measure(users_scale: float, path: Path) -> float:
+    value, chip, scale = _number(path), _chip(path), None
     if path.name.startswith("in_") and path.name.endswith("_raw"):
         if (scale := _attribute(path, "scale")) is None:
             return value  # counts, which have no unit
-        value = (value + (_attribute(path, "offset") or 0)) * scale
-    return rounded(value / _divisor(path))
+        offset = _attribute(path, "offset") or 0
+        value = value * scale + offset if iio.adds_offset_last(chip) else (value + offset) * scale
+    # With scale=1000 the user corrects the driver, and twice would be wrong.
+    if iio.gives_whole_units(chip, path.name, scale) and users_scale != 1000:
+        return rounded(value)
+    return rounded(
+        value / (10 if iio.gives_hectopascals(chip, path.name, value) else _divisor(path))
+    )
 
 
 def _number(path: Path) -> float:

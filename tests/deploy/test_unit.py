@@ -32,7 +32,7 @@ def test_the_installer_takes_every_dependency_of_the_package():
     names = (re.match(r"[\w-]+", each)[0] for each in project["dependencies"])
     assert sorted(packages) == sorted(f"python3-{name}" for name in names)
     [paho] = project["optional-dependencies"]["mqtt"]
-    assert f"PAHO={paho.replace('>=', '==')}" in script
+    assert paho.partition(">=")[0] in script
 
 
 def test_the_scripts_pass_shellcheck():

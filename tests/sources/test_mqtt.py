@@ -3,6 +3,8 @@
 import asyncio
 import signal
 import socket
+import ssl
+import time
 from contextlib import asynccontextmanager
 
 import pytest
@@ -116,9 +118,9 @@ async def test_other_events_leave_the_reading_standing(mosquitto, options, ours,
         mosquitto.publish("t", ours)
         await gives(source, 21.5)
         for payload in others:
-            source._why_none = None
+            source._passed_over = None
             mosquitto.publish("t", payload)
-            await eventually(lambda: source._why_none)
+            await eventually(lambda: source._passed_over)
             assert await source.read() == 21.5
 
 
@@ -129,6 +131,55 @@ async def test_a_retained_message_is_no_reading_unless_the_user_says_so(mosquitt
         await gives(source, "may be weeks old")
         mosquitto.publish("t", "6", retain=True)
         await gives(source, 6)
+
+
+async def test_a_republished_value_is_as_old_as_its_last_seen(mosquitto, clock):
+    def message(value, age):
+        return {"temperature": value, "last_seen": round((time.time() - age) * 1000)}
+
+    mosquitto.start().publish("t", message(1, 60), retain=True)
+    assert await read(f"{mosquitto.url}/t?path=temperature") == 1
+    async with subscribed(mosquitto, "t?path=temperature&max_age=2h&retained=false") as source:
+        await gives(source, "may be weeks old")
+        mosquitto.publish("t", message(2, 90 * 86_400))
+        await gives(source, "max_age is 7200; its age is by the time in its message")
+        mosquitto.publish("t", ahead := message(3, -86_400))  # this machine's clock is behind
+        await gives(source, 3)
+        clock.now += 7000
+        mosquitto.publish("t", ahead | {"temperature": 4})
+        await gives(source, 4)
+        clock.now += 201
+        await gives(source, "it is stale: 7,201.0 s old")
+
+
+async def test_a_retained_message_from_the_future_has_no_known_age(mosquitto):
+    mosquitto.start().publish("t", {"t": 1, "last_seen": time.time() + 3600}, retain=True)
+    async with subscribed(mosquitto, "t?path=t") as source:
+        await gives(source, "may be weeks old")
+
+
+async def test_a_stale_reading_says_what_comes_in_its_place(mosquitto, clock):
+    async with subscribed(mosquitto.start(), "t?path=t") as source:
+        mosquitto.publish("t", {"t": 1})
+        await gives(source, 1)
+        mosquitto.publish("t", {"renamed": 1})
+        clock.now += 901
+        await gives(source, "900; no message has had 't'; the last had numbers at 'renamed'")
+
+
+async def test_the_topic_and_the_bytes_of_a_message_reach_the_selector(mosquitto):
+    async with subscribed(mosquitto.start(), "rtl_433/+/17/#?offset=0") as source:
+        mosquitto.publish("rtl_433/Acurite/17/temperature_F", b"70.7\0")
+        await gives(source, 21.5)
+
+
+async def test_attempts_go_on_after_any_failure(mosquitto, monkeypatch):
+    mosquitto.start().publish("t", "5", retain=True)
+    async with started(f"{mosquitto.url}/t?retained=true") as source:
+        with monkeypatch.context() as patch:
+            patch.setattr("gossipd.mqtt.session.new_client", lambda _: 1 / 0)
+            await gives(source, "connecting failed with ZeroDivisionError")
+        await gives(source, 5)
 
 
 async def test_it_outlasts_a_broker_that_is_late_and_then_restarts(mosquitto, clock):
@@ -207,7 +258,26 @@ async def test_a_client_certificate(mosquitto):
     mosquitto.start().publish("t", "5", retain=True)
     spec = f"{mosquitto.url}/t?retained=true&ca_file={authority}"
     assert await read(f"{spec}&cert_file={certificate}&key_file={key}") == 5
-    await refusal(spec)
+    assert "give cert_file and key_file" in await refusal(spec)
+    stranger, key = mosquitto.certificate("stranger")
+    cause = await refusal(f"{spec}&cert_file={stranger}&key_file={key}")
+    assert "trusts the issuer of cert_file" in cause
+
+
+async def test_a_broker_of_tls_1_2_that_wants_a_certificate(tmp_path, mosquitto):
+    certificate, key = mosquitto.certificate("broker")
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH, cafile=certificate)
+    context.load_cert_chain(certificate, key)
+    context.maximum_version, context.verify_mode = ssl.TLSVersion.TLSv1_2, ssl.CERT_REQUIRED
+
+    def refuse(server):
+        with pytest.raises(ssl.SSLError):
+            context.wrap_socket(server.accept()[0], server_side=True)
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        spec = f"mqtts://127.0.0.1:{server.getsockname()[1]}/t?ca_file={certificate}"
+        cause, _ = await asyncio.gather(refusal(spec), asyncio.to_thread(refuse, server))
+    assert "give cert_file and key_file" in cause
 
 
 @pytest.mark.parametrize(
@@ -232,6 +302,9 @@ async def test_a_client_certificate(mosquitto):
         (f"mqtts://localhost/t?ca_file={__file__}", "it must be PEM"),
         ("mqtts://localhost/t?key_file=k", "needs cert_file"),
         ("mqtt://localhost/t?path=t&where=id", "as in where=id:17"),
+        ("mqtt://localhost/t?path=t[a=b.c", "a label in a path is as in"),
+        ("mqtt://localhost/t?time_path=t", "needs a path too"),
+        ("mqtt://localhost/t?degrees=K", "it must be c or f"),
     ],
 )
 def test_a_wrong_url_is_named_without_its_password(spec, message):

@@ -42,6 +42,39 @@ async def test_a_raw_iio_channel_takes_its_own_offset_and_its_types_scale(tmp_pa
     assert await read(f"sysfs:{path}") == 2400 * 7.8125 / 1000
 
 
+@pytest.mark.parametrize(
+    ("chip", "channel", "files", "value"),
+    [
+        ("bme680", "humidityrelative", {"input": "45.123000000"}, 45.123),
+        ("bme680", "temp", {"input": 21500}, 21.5),
+        ("bme680", "pressure", {"input": 101.325}, 101.325),
+        ("bme680", "pressure", {"input": 1013.25}, 101.325),
+        ("bme280", "humidityrelative", {"input": 45123}, 45.123),
+        ("dht11@4", "humidityrelative", {"input": 100}, 0.1),
+        ("hts221", "temp", {"raw": 75, "offset": 1000, "scale": 0.02}, 21.5),
+        ("hts221", "humidityrelative", {"raw": -1250, "offset": -10_000, "scale": -0.004}, 45),
+        ("hdc3020", "temp", {"raw": 25044, "offset": -16852, "scale": 175 / 65536}, 21.875),
+        ("hdc3020", "temp", {"raw": 25044, "offset": -16852, "scale": 175e3 / 65536}, 21.875),
+        ("hdc3020", "humidityrelative", {"raw": 32768, "scale": 100 / 65536}, 50),
+        ("hdc100x", "humidityrelative", {"raw": 32768, "scale": 100e3 / 65536}, 50),
+        ("si7020", "temp", {"raw": 6416, "offset": -4368, "scale": 175720 / 16384}, 21.965),
+        ("as73211", "temp", {"raw": 1768, "offset": -66.9, "scale": 0.05}, 21.5),
+        ("mpl3115", "temp", {"raw": 344, "scale": 0.0625}, 21.5),
+        ("mpl3115", "pressure", {"raw": 405_300, "scale": 0.00025}, 101.325),
+    ],
+)
+async def test_each_driver_has_its_own_units(tmp_path, chip, channel, files, value):
+    write(tmp_path / "name", f"{chip}\n")
+    path, *_ = [write(tmp_path / f"in_{channel}_{end}", f"{n}\n") for end, n in files.items()]
+    assert await read(f"sysfs:{path}") == pytest.approx(value)
+
+
+async def test_a_scale_that_corrects_the_driver_is_not_applied_on_top(tmp_path):
+    write(tmp_path / "name", "bme680\n")
+    path = write(tmp_path / "in_humidityrelative_input", "45.123\n")
+    assert await read(f"sysfs:{path}?scale=1000") == 45.123
+
+
 def failing(monkeypatch, *numbers):
     """The driver fails with each of these errors, and then works."""
     errors, short_text = list(numbers), sysfs.short_text

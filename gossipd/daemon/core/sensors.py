@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from time import monotonic
@@ -18,6 +19,10 @@ _LEAD = 0.03  # covers a neighbour whose clock begins the round first
 _PATIENCE = 0.5
 _STALE = 1.5
 
+_SHORTEST_HANG_SECONDS = 2.0
+_PERSISTENT_FAILURES = 3  # a DHT22 fails one read in a few, which is what max_age is for
+_LOGGED_CAUSES = 5  # in one outage
+
 
 class Sensor:
     def __init__(self, metric: str, spec: str, round_seconds: float) -> None:
@@ -33,6 +38,8 @@ class Sensor:
         self._error: str | None = "it has not been read yet"
         self._read_at = monotonic()
         self._duration = 0.0
+        self._failures = 0
+        self._causes: set[str] = set()
 
     @property
     def error(self) -> str | None:
@@ -40,6 +47,12 @@ class Sensor:
         if self._error is None and monotonic() - self._read_at > _STALE * self._round_seconds:
             return "its last reading is too old"
         return self._error
+
+    @property
+    def warning(self) -> str | None:
+        """Why no new reading comes, while an earlier one keeps standing in."""
+        is_persistent = self._failures >= _PERSISTENT_FAILURES and not self.error
+        return self.source.trouble() if is_persistent else None
 
     @property
     def reading(self) -> float | None:
@@ -55,7 +68,11 @@ class Sensor:
             self._note(None, str(failure))
 
     async def run(self, round_ends: Callable[[], float]) -> None:
-        await self.source.start()
+        try:
+            await self.source.start()
+        except Exception as failure:  # as with a library that is there, but cannot be loaded
+            self._note(None, f"it cannot start: {type(failure).__name__}: {failure}")
+            await asyncio.Event().wait()  # like any sensor, it stays until it is cancelled
         try:
             while True:
                 await self._read()
@@ -75,8 +92,12 @@ class Sensor:
 
     async def _read(self) -> None:
         began = monotonic()
+        patience = max(self._read_at + _STALE * self._round_seconds - began, _SHORTEST_HANG_SECONDS)
+        overdue = asyncio.get_running_loop().call_later(patience, self._note_hang)
         try:
-            self._note(await self.source.read(), None)
+            value = await self.source.read()
+            self._failures = self._failures + 1 if self.source.trouble() else 0
+            self._note(value, None)
         except NoReading as failure:
             self._note(None, str(failure))
         except InputError as mistake:
@@ -86,20 +107,32 @@ class Sensor:
         except Exception as failure:  # a broken driver must cost only its own reading
             self._note(None, f"it failed with {type(failure).__name__}")
             log.debug("reading %s failed", self.source.label, exc_info=True)
+        finally:
+            overdue.cancel()
         self._duration = self._read_at - began
 
+    def _note_hang(self) -> None:
+        """The source's own time limit may be far longer than a round, or none."""
+        self._note(None, self.source.delay())
+
     def _note(self, value: float | None, error: str | None) -> None:
-        if self.mistake is None:
-            self._log_change(error)
         self._value, self._error, self._read_at = value, error, monotonic()
+        if self.mistake is None:
+            self._log_change()
         self.tried.set()
 
-    def _log_change(self, error: str | None) -> None:
-        was_failing = self.tried.is_set() and self._error is not None
-        if error and not was_failing:
-            log.warning("%s gives no %s: %s", self.source.label, self.metric, error)
-        elif was_failing and not error:
-            log.info("%s gives %s again", self.source.label, self.metric)
+    def _log_change(self) -> None:
+        """A line for each cause of an outage, and one for its end."""
+        if (why := self._error or self.warning) is None:
+            if self._causes:
+                log.info("%s gives %s again", self.source.label, self.metric)
+            self._causes.clear()
+            return
+        line = "%s gives no %s: %s" if self._error else "%s repeats its last %s: %s"
+        cause = line + re.sub(r"[\d.,]+|'.*'", "", why)  # ages and quoted values keep changing
+        if cause not in self._causes and len(self._causes) < _LOGGED_CAUSES:
+            self._causes.add(cause)
+            log.warning(line, self.source.label, self.metric, why)
 
 
 class Sensors:

@@ -38,7 +38,7 @@ class Publisher:
         self._logged_problem: str | None = None
         handlers = Handlers(self._on_availability, self._on_problem, self._on_connect)
         will = self._availability, "offline"
-        self._session = Session(outlet.broker, self._availability, handlers, will)
+        self._session = Session(outlet.broker, [self._availability], handlers, will)
         self._update()
 
     def note(self, event: Event) -> None:

@@ -1,5 +1,7 @@
 """A sensor that is slow, hung or failing costs its own reading, and nothing else."""
 
+import asyncio
+import importlib
 import os
 import socket
 import subprocess
@@ -81,6 +83,44 @@ async def test_a_driver_that_raises_costs_only_its_reading(start, monkeypatch):
         node = await start(source=["const:1"], **FAST)
         assert "failed with ZeroDivisionError" in (await node.get())["live"]["relay_reason"]
     await node.settled(1)
+
+
+async def problem_of(node):
+    health = await node.until(lambda got: got["problems"], "/v1/health")
+    return health["problems"][0]["error"]
+
+
+async def test_a_read_that_never_ends_is_a_problem_and_a_line(start, monkeypatch, caplog):
+    monkeypatch.setattr("gossipd.daemon.core.sensors._SHORTEST_HANG_SECONDS", 0)
+    monkeypatch.setattr(Const, "measure", lambda _: asyncio.Event().wait())
+    problem = await problem_of(await start(source=["const:1?timeout=inf"], **FAST))
+    assert problem == "const:1 gives no temperature: it has not answered yet"
+    assert problem in caplog.text
+
+
+async def test_a_source_that_cannot_start_is_a_problem_and_a_line(start, monkeypatch, caplog):
+    monkeypatch.setattr(Const, "start", lambda _: importlib.import_module("no_such_library"))
+    problem = await problem_of(await start(source=["const:1"], **FAST))
+    assert "it cannot start: ModuleNotFoundError" in problem
+    assert problem in caplog.text
+
+
+async def test_each_cause_of_an_outage_is_logged_once(start, tmp_path, caplog):
+    path = tmp_path / "t"
+    node = await start(source=[f"file:{path}"], round="0.1", interval="0.001")
+    for text in "word", "other":
+        write(tmp_path / "new", f"{text}\n").replace(path)
+        await node.until(lambda got, text=text: text in str(got["sources"]), "/v1/sources")
+    lines = [line for line in caplog.messages if "gives no" in line]
+    assert ["No such file" in lines[0], "'word' is not" in lines[1], len(lines)] == [True, True, 2]
+
+
+async def test_a_dead_sensor_does_not_hide_behind_its_last_reading(start, tmp_path, caplog):
+    path = write(tmp_path / "temp1_input", "21500")
+    node = await start(source=[f"sysfs:{path}?max_age=inf"], round="0.1", interval="0.001")
+    path.unlink()
+    await eventually(lambda: "repeats its last temperature: there is no such file" in caplog.text)
+    assert node.service.sensors.readings() == {"temperature": 21.5}
 
 
 async def test_a_pushed_reading_counts_at_once_and_goes_stale(start):
