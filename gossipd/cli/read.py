@@ -6,6 +6,7 @@ import json
 import signal
 import sys
 
+from gossipd.cli.table_flags import tell
 from gossipd.daemon.settings.options import split_source
 from gossipd.sources.base import NoReading, Source
 from gossipd.sources.spec import KINDS, open_source
@@ -37,8 +38,12 @@ def run(args: argparse.Namespace) -> int:
         print(f"gossipd: {source.label} gives no reading: {error}", file=sys.stderr)
     except asyncio.CancelledError:
         return 128 + signal.SIGTERM
+    result: dict[str, object] = {"source": source.label, "value": value, "error": error}
+    if notes := source.notes:
+        tell({} if args.json else notes.taken, notes.warnings)
+        result |= {"taken": notes.taken, "warnings": notes.warnings}
     if args.json:
-        print(json.dumps({"source": source.label, "value": value, "error": error}))
+        print(json.dumps(result))
     elif value is not None:
         print(value)
     return 0 if error is None else 1

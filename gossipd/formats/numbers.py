@@ -9,6 +9,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from gossipd.formats.units import plain_unit
+
 _NUMBER = re.compile(
     r"(?P<digits>[+-]?[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}))*)(?P<exponent>[eE][+-]?[0-9]+)?"
     r" ?(?P<unit>(?:[^\W\d]|[°%])(?:[^\W\d]|[°%/ ]|(?<=m)[23])*)?"
@@ -42,6 +44,10 @@ def parse_number(text: str, mark: str | None = None) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def is_number(text: str) -> bool:
+    return parse_number(text, ".") is not None
+
+
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these numbers show beyond doubt."""
     found = (_possible_marks(match["digits"]) for match in map(_match, texts) if match)
@@ -49,9 +55,9 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
 
 
 def unit_of(text: str) -> str:
-    """What follows the number, spelled so that 13 °C and 13c have the same."""
+    """What follows the number, spelled so that 13 °C, 13 degC and 13c have the same."""
     match = _match(text)
-    return (match["unit"] or "").casefold().strip("° ") if match else ""
+    return plain_unit(match["unit"] or "") if match else ""
 
 
 def _match(text: str) -> re.Match[str] | None:

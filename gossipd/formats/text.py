@@ -20,29 +20,35 @@ def decode(data: bytes) -> str:
 
     Raises UnicodeDecodeError when the bytes are none of these.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:200]
-    if encoding is None and head.count(0) * 4 > len(head):
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    encoding = evident_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding is not None:
             raise
-        text = "".join(map(_decode_line, data.splitlines(keepends=True)))
+        text = "".join(map(decode_line, data.splitlines(keepends=True)))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode_line(line: bytes) -> str:
+def evident_encoding(data: bytes) -> str | None:
+    """The one that a byte-order mark shows, or the zeros of UTF-16."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:200]
+    if encoding is None and head.count(0) * 4 > len(head):
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return encoding
+
+
+def decode_line(line: bytes, code_page: str = "cp1252") -> str:
     """Line by line, so that a row added by another program does not garble the rest."""
     try:
         return line.decode()
     except UnicodeDecodeError:
-        return line.decode("cp1252")
+        return line.decode(code_page)
 
 
-def read_text(path: Path, what: str, *, max_bytes: int) -> str:
-    """The text of a file. `what` names it in errors, as in "key file"."""
+def read_bytes(path: Path, what: str, *, max_bytes: int) -> bytes:
+    """`what` names the file in errors, as in "key file"."""
     try:
         with path.open("rb") as file:
             too_large = path.stat().st_size > max_bytes
@@ -51,7 +57,11 @@ def read_text(path: Path, what: str, *, max_bytes: int) -> str:
         raise InputError(f"cannot read {what} {path}: {error.strerror}") from error
     if too_large or len(data) > max_bytes:
         raise InputError(f"{what} {path} is larger than the limit of {max_bytes:,} bytes")
+    return data
+
+
+def read_text(path: Path, what: str, *, max_bytes: int) -> str:
     try:
-        return decode(data)
+        return decode(read_bytes(path, what, max_bytes=max_bytes))
     except UnicodeDecodeError as error:
         raise InputError(f"{what} {path} is not text; save it as UTF-8") from error

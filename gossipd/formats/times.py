@@ -1,166 +1,225 @@
-"""Reads a column of times as people save it: numbers, timestamps or times of day."""
+"""Finds where a table has its times, and reads them: numbers, timestamps or times of day."""
 
 import re
-from array import array
-from collections.abc import Callable, Iterator
-from datetime import UTC, datetime
-from functools import partial
+from collections.abc import Callable
+from operator import itemgetter
 
-from gossipd.formats.numbers import AmbiguousNumberError, parse_number, unit_of
-from gossipd.formats.table import Table, excerpt
+from gossipd.formats.date_order import ORDERS, date_order
+from gossipd.formats.dates import CLOCK, COMPACT, DAY, NUMERIC_DATE, split, time_of_day, timestamp
+from gossipd.formats.headings import key, offset_in
+from gossipd.formats.numbers import is_number, unit_of
+from gossipd.formats.readings import number
+from gossipd.formats.table import Table
+from gossipd.formats.words import excerpt, tidy
 
-_DAY = 86_400
+# Case, spaces, punctuation, units and zones do not matter.
+_MOMENT = ("timestamp", "zeitstempel", "zeitpunkt", "date time", "datum zeit", "datum uhrzeit")
+_DATE = ("date", "datum", "mess datum", "fecha", "yyyymmdd")
+_TIME = ("time", "zeit", "uhrzeit", "seconds", "sekunden", "time s", "zeit s")
+_HOUR = ("hour", "hr", "hh", "hhmm", "stunde", "heure", "hora", "uur", "tijd")
+_PARTS = ("year", "jahr", "yyyy", "yy"), ("month", "monat", "mo", "mm"), ("day", "tag", "dd", "dy")
+_MINUTE = ("minute", "minuten", "mn")
+_OF_A_DATABASE = (
+    ("measured at", "observed at", "recorded at", "reference timestamp", "ts", "epoch"),
+    ("last changed", "last changed ts", "created at", "created", "unix time", "unix timestamp"),
+    ("last updated", "last updated ts", "updated at"),
+)
+HEADINGS = (*_MOMENT, *_DATE, *_TIME, *_PARTS[0], *(n for tier in _OF_A_DATABASE for n in tier))
+COUNTERS = {"", "id", "no", "nr", "n", "index", "row", "rowid", "record", "line", "unnamed0"}
+"""The keys of headings that number the rows."""
+
 _UNITS = (
     (0.001, r"ms|millis|millise[ck][ou]nd\w*"),
     (1, r"s|se[ck]s?|se[ck][ou]nd\w*"),
     (60, r"mins?|minute[sn]?"),
     (3600, r"h|hours?|stunden?"),
-    (_DAY, r"d|days?|tage?"),
+    (DAY, r"d|days?|tage?"),
 )
-_UNIX_MILLISECONDS = 1e11  # as seconds, this is past the year 5000
-_LATEST = 1e14  # refuses finer Unix times, which would play a thousand times too slowly
-_MONTHS = "jan feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez"
-
-_CLOCK = re.compile(
-    r"(?<![\d:])(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?|uhr)?"
-    r" ?(?:z|utc|gmt|(ce|me)(t|z|st|sz))?(?:([+-])(\d\d):?(\d\d)?)?$"
-)
-_DATE = re.compile(r"(\d{1,4})([./-]) ?(\d{1,2})\2 ?(\d{1,4})")
-_NAMED_DATE = re.compile(
-    r"(?:[^\W\d]+\.?,? )?(?:(\d\d?)(?:st|nd|rd|th)?[. -]*([^\W\d]{3,})"
-    r"|([^\W\d]{3,})\.? (\d\d?)(?:st|nd|rd|th)?)[.,]*[ -](\d\d|\d{4})"
-)
+_UNIX = re.compile(r"1\d{9}(?:\d{3}){0,3}(?:\.\d+)?")  # from 2001 to 2033, down to nanoseconds
 _SPREADSHEET_DAY = re.compile(r"[45]\d{4}(?:[.,]\d+)?")  # from 2009 to 2064
-_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ](?!24)\d\d:\d\d:\d\d(?:Z|[+-]\d\d:\d\d)?")
-_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(\d\d)?(\d\d)?(\d\d)?")
+_SPREADSHEET_EPOCH = -25_569 * DAY
+_LATEST = 1e11  # as seconds, this is past the year 5000
 
 
-def read_times(
-    table: Table, columns: list[int], mark: str | None, day_first: bool | None
-) -> "array[float]":
-    """Each row's time, in seconds after the first row's. `columns` together hold a time."""
+def time_columns(table: Table, chosen: str | None) -> list[int]:
+    """One column, or a date's and a time of day's, or one for each part from the year down."""
+    flag = table.notes.option("time_column")
+    if (moment := table.column(_MOMENT, flag=flag, chosen=chosen)) is not None:
+        return _with_time_of_day(table, moment)
+    date, time = table.column(_DATE, flag=flag), table.column(_TIME, flag=flag)
+    if time is not None and _holds(table, time, _is_timestamp):
+        return [time]
+    if date is not None:
+        return _with_time_of_day(table, date)
+    parts = [table.all(names)[:1] for names in _PARTS]
+    if all(parts):
+        hour = table.all((*_HOUR, *_TIME))[:1]
+        minute = table.all(_MINUTE)[:1] or table.all(["mm"])[1:2]  # NOAA's buoys: MM, then mm
+        return [column for (column,) in parts] + hour + (minute if hour else [])
+    if time is not None and not _holds(table, time, _is_clock):
+        return [time]
+    if (moment := table.column(*_OF_A_DATABASE, flag=flag)) is not None:
+        return [moment]
+    return _by_content(table, time, flag)
 
-    def texts() -> Iterator[tuple[int, str]]:
-        return ((row.line, " ".join(row.cells).strip()) for row in table.rows(*columns))
 
-    if (first := next(texts(), None)) is None:
-        raise table.error(table.header.line, "there are no rows below the header")
-    heading, sample = table.header.cells[columns[0]].casefold(), first[1]
-    if _is_count(sample, heading):
-        unit = _unit_in(heading)
-        if unit is None and _SPREADSHEET_DAY.fullmatch(sample):
-            if "dat" not in heading:
-                problem = "may be seconds or a spreadsheet's days; add (s) or (d) to its heading"
-                raise table.error(first[0], f"{excerpt(sample)} {problem}")
-            unit = _DAY
-        return _convert(table, texts(), partial(_count, unit=unit, mark=mark))
-    if _CLOCK.fullmatch(sample.casefold()):
-        return _past_midnight(_convert(table, texts(), _time_of_day))
+def _by_content(table: Table, time: int | None, flag: str) -> list[int]:
+    first = table.header.cells[0]
+    if first[:1].isdigit():
+        raise table.error(table.header.line, "there is no header; add one, such as time,value")
+    columns = range(len(table.header.cells))
+    for test in _is_timestamp, _UNIX.fullmatch, _is_clock:
+        if time is not None and test is not _is_timestamp:
+            return [time]
+        if found := [column for column in columns if _holds(table, column, test)]:
+            return _with_time_of_day(table, 0 if found[0] == 0 else table.only(found, flag))
+    counts = table.sample(0)
+    if key(first) in COUNTERS and counts[:2] in (["0", "1"], ["1", "2"]):
+        raise table.missing("the first column numbers the rows, and no other has times", flag)
+    return [0]
 
-    readable, errors = [], []
-    for order in (True, False) if day_first is None and _hides_order(sample) else (day_first,):
+
+def _with_time_of_day(table: Table, date: int) -> list[int]:
+    if not _holds(table, date, _is_bare_date):
+        return [date]
+    others = (i for i in range(len(table.header.cells)) if i != date)
+    named = [i for i in table.all(_TIME) or table.all(_HOUR) if i != date]
+    # Any other column of clocks could be the sunrise, unless a date has several rows.
+    repeats = len(set(table.sample(date))) < len(table.sample(date))
+    found = named or [i for i in others if repeats and _holds(table, i, _is_clock)]
+    return [date, found[0]] if found else [date]
+
+
+def _holds(table: Table, column: int, test: Callable[[str], object]) -> bool:
+    sample = table.sample(column)[:3]
+    return bool(sample) and all(map(test, sample))
+
+
+def _is_clock(text: str) -> bool:
+    return CLOCK.fullmatch(text.casefold()) is not None
+
+
+def _is_timestamp(text: str) -> bool:
+    for order in ORDERS:
         try:
-            readable.append(_convert(table, texts(), partial(_timestamp, day_first=order)))
-        except ValueError as error:
-            errors.append(error)
-    if not readable:
-        raise errors[0]
-    if readable[0] != readable[-1]:
-        problem = "may begin with the day or the month; say which with dates=dmy or dates=mdy"
-        raise table.error(first[0], f"{excerpt(sample)} {problem}")
-    return readable[0]
-
-
-def _convert(
-    table: Table, texts: Iterator[tuple[int, str]], parse: Callable[[str], float]
-) -> "array[float]":
-    times = array("d")
-    for line, text in texts:
-        try:
-            times.append(parse(text))
-        except AmbiguousNumberError:
-            raise table.error(line, ambiguous(text)) from None
+            timestamp(text, order)
         except (ValueError, OverflowError):
-            problem = "write all as seconds, or all as in 2025-04-14 09:30, or set time_column="
-            raise table.error(line, f"{excerpt(text)} is not a time; {problem}") from None
-    return array("d", (round(time - times[0], 3) for time in times))
+            continue
+        return True
+    return False
 
 
-def ambiguous(text: str) -> str:
-    return (
-        f"{excerpt(text)} may have decimals or thousands; "
-        "say which mark is decimal with decimal=point or decimal=comma"
-    )
+def _is_bare_date(text: str) -> bool:
+    if COMPACT.fullmatch(text):
+        return len(text) == 8
+    return _is_timestamp(text) and not split(text)[1] and not re.search(r"\dT\d", text)
+
+
+class Clock:
+    """Reads the times of a table's records, all in the form of the first."""
+
+    def __init__(
+        self,
+        table: Table,
+        columns: list[int],
+        mark: Callable[[], str | None],
+        order: str | None,
+        *,
+        dates_matter: bool,
+    ) -> None:
+        self.text = _joiner(table, columns)
+        """Gives the time in a record's cells."""
+        self.dated = False
+        """Whether the times are Unix times, as opposed to seconds from some start."""
+        self.local = False
+        """Whether they are what a wall clock showed, in a zone that the file does not name."""
+        self.daily = False
+        """Whether they are times of day, with no date."""
+        if (first := next(table.records(), None)) is None:
+            raise table.error(table.header.line, "there are no rows below the header")
+        heading, sample = table.names(*columns).casefold(), tidy(self.text(first[1]))
+        self._mark = mark
+        if _is_count(sample, heading):
+            self._parse = self._count
+            self._unit, self._start = _scale(table, first[0], heading, sample)
+            self.dated = bool(self._start or _UNIX.fullmatch(sample))
+        elif _is_clock(sample):
+            self._parse, self.daily = (lambda text: time_of_day(text)[0]), True
+        else:
+            self._parse, self._ahead = self._timestamp, offset_in(heading)
+            self.dated, self.local = True, self._ahead is None
+            self._order = order or "dmy"
+            if (date := NUMERIC_DATE.match(sample)) and len(date[1]) < 4:
+                texts = ((line, self.text(cells)) for line, cells in table.records())
+                self._order = order or date_order(table, texts, dates_matter=dates_matter)
+                table.notes.taken["dates"] = f"{ORDERS[self._order]} first ({self._order})"
+            else:
+                shown = "year first (ymd)" if sample[:4].isdigit() else "with the month's name"
+                table.notes.taken["dates"] = shown
+        table.notes.taken.setdefault("dates", "Unix times or days" if self.dated else "none")
+
+    def read(self, text: str) -> float:
+        """Raises ValueError or OverflowError."""
+        return round(self._parse(tidy(text)), 3)
+
+    def _timestamp(self, text: str) -> float:
+        time, zoned = timestamp(text, self._order)
+        if zoned:
+            self.local = False
+        return time if zoned else time - (self._ahead or 0)
+
+    def _count(self, text: str) -> float:
+        if (value := number(text, self._mark)) is None:
+            raise ValueError(text)
+        unit = self._unit
+        if text[-1].isalpha() and (unit := _unit_in(unit_of(text))) is None:
+            raise ValueError(text)
+        if unit is None:  # Unix times also come in thousandths, millionths and billionths
+            unit = next((u for u in (1, 1e-3, 1e-6) if value * u <= _LATEST), 1e-9)
+        if abs(value * unit) > _LATEST:
+            raise ValueError(text)
+        return self._start + value * unit
+
+
+def _joiner(table: Table, columns: list[int]) -> Callable[[list[str]], str]:
+    if len(columns) == 1:
+        return itemgetter(columns[0])
+    date, time = (columns[:1], columns[1:]) if len(columns) == 2 else (columns[:3], columns[3:])
+    hours = {cells[time[0]].strip() for _, cells in table.records()} if len(time) == 1 else set()
+    with_minutes = any(hour.isdigit() and len(hour) > 2 for hour in hours)
+
+    def joined(cells: list[str]) -> str:
+        day = "-".join([cells[i].strip() for i in date])
+        clock = ":".join([cells[i].strip().zfill(2) for i in time if cells[i].strip()])
+        if clock.isdigit():
+            digits = clock.zfill(4) if with_minutes else f"{clock}00"
+            clock = ":".join(re.findall("..", digits.zfill(len(digits) + len(digits) % 2)))
+        if len(day) == 8 and day.isdigit():
+            day = f"{day[:4]}-{day[4:6]}-{day[6:]}"
+        return f"{day} {clock}"
+
+    return joined
+
+
+def _scale(table: Table, line: int, heading: str, sample: str) -> tuple[float | None, int]:
+    """The seconds in one unit of a count, if the table tells, and the Unix time of its zero."""
+    unit = _unit_in(heading)
+    if not _SPREADSHEET_DAY.fullmatch(sample) or unit not in (None, DAY):
+        return unit, 0
+    if unit is None and "dat" not in heading:
+        problem = "may be seconds or a spreadsheet's days; add (s) or (d) to its heading"
+        raise table.error(line, f"{excerpt(sample)} {problem}")
+    return DAY, _SPREADSHEET_EPOCH
 
 
 def _is_count(text: str, heading: str) -> bool:
     # Weather services write 2025041409, which is also a Unix time.
-    if _COMPACT.fullmatch(text) and ("dat" in heading or len(text) > 10):
+    dated = "dat" in heading or "mm" in heading or len(text) != 10
+    if COMPACT.fullmatch(text) and dated and _is_timestamp(text):
         return False
-    return parse_number(text, ".") is not None
+    return is_number(text)
 
 
 def _unit_in(text: str) -> float | None:
     words = re.findall(r"[^\W\d_]+", text)
     return next((size for size, names in _UNITS for w in words if re.fullmatch(names, w)), None)
-
-
-def _count(text: str, unit: float | None, mark: str | None) -> float:
-    if (value := parse_number(text, mark)) is None or abs(value) > _LATEST:
-        raise ValueError(text)
-    if text[-1].isalpha() and (unit := _unit_in(unit_of(text))) is None:
-        raise ValueError(text)
-    return value * (unit or (0.001 if value > _UNIX_MILLISECONDS else 1))
-
-
-def _time_of_day(text: str) -> float:
-    if (clock := _CLOCK.fullmatch(text.casefold())) is None:
-        raise ValueError(text)
-    hours, minutes, seconds, half, _, season, sign, zone_hours, zone_minutes = clock.groups("")
-    hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
-    zone = int(f"{sign}1") * (60 * int(zone_hours or 0) + int(zone_minutes or 0))
-    zone += 60 * len(season)  # CET is one hour ahead, and CEST two
-    return 3600 * hour + 60 * (int(minutes) - zone) + float(seconds.replace(",", ".") or 0)
-
-
-def _past_midnight(times: "array[float]") -> "array[float]":
-    """Without dates, a step back of more than half a day is the next morning."""
-    for i in range(1, len(times)):
-        while times[i] < times[i - 1] - _DAY / 2:
-            times[i] += _DAY
-    return times
-
-
-def _hides_order(text: str) -> bool:
-    date = _DATE.match(text)
-    return date is not None and date[2] != "." and len(date[1]) < 4
-
-
-def _timestamp(text: str, day_first: bool | None) -> float:
-    """One without a zone counts as UTC, which has no gaps and is the same on every machine."""
-    if _ISO.fullmatch(text):  # the usual form, several times faster this way
-        moment = datetime.fromisoformat(text)
-        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-    if compact := _COMPACT.fullmatch(text):
-        year, month, day, hour, minute, second = map(int, compact.groups("0"))
-        return datetime(year, month, day, hour, minute, second, tzinfo=UTC).timestamp()
-    text = text.casefold()
-    clock = _CLOCK.search(text)
-    date = text[: clock.start()].removesuffix("t").rstrip(" ,") if clock else text
-    midnight = datetime(*_date(date, day_first), tzinfo=UTC).timestamp()
-    return midnight + (_time_of_day(clock[0]) if clock else 0)
-
-
-def _date(text: str, day_first: bool | None) -> tuple[int, int, int]:
-    if plain := _DATE.fullmatch(text):
-        day, month, year = int(plain[1]), int(plain[3]), int(plain[4])
-        if len(plain[1]) == 4:
-            day, year = year, day
-        elif day_first is False:
-            day, month = month, day
-    elif named := _NAMED_DATE.fullmatch(text):
-        day, year, name = int(named[1] or named[4]), int(named[5]), named[2] or named[3]
-        month = next((n for n, m in enumerate(_MONTHS.split(), 1) if re.match(m, name)), 0)
-    else:
-        raise ValueError(text)
-    return year + 2000 * (year < 100), month, day

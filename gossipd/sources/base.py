@@ -7,6 +7,7 @@ from time import monotonic
 from typing import NamedTuple
 
 from gossipd.errors import InputError
+from gossipd.formats.notes import Notes
 from gossipd.formats.query import Query
 from gossipd.formats.units import rounded
 
@@ -36,6 +37,9 @@ class Source(ABC):
 
     label: str
     """Names the source in logs and routes, so it holds no secret."""
+
+    notes: Notes | None = None
+    """What it took a file to mean, once it has read one."""
 
     default_max_age = 0.0
     """With 0, a sensor that fails has no earlier reading to fall back on."""

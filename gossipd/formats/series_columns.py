@@ -1,0 +1,120 @@
+"""Finds the columns of a recording that hold its readings, and that tell whose they are."""
+
+from collections.abc import Collection
+
+from gossipd.formats import readings
+from gossipd.formats.headings import key
+from gossipd.formats.numbers import is_number
+from gossipd.formats.table import Table
+from gossipd.formats.times import COUNTERS
+from gossipd.formats.words import excerpt, listed, tidy
+
+_TEMPERATURES = (
+    *readings.HEADINGS[:2],
+    ("tt tu", "tt 10", "tmk", "air t", "air tc", "air tc avg", "current temperature"),
+)
+VALUES = (*readings.HEADINGS, _TEMPERATURES[-1], ("state",))
+_STATIONS = (
+    ("station",),
+    ("station id", "stations id", "entity id", "statistic id"),
+    ("sensor", "sensor id"),
+    ("device", "device id", "node", "node id", "site id", "stn", "metadata id"),
+    ("station name", "sensor name", "device name", "messstation", "messstelle", "name"),
+)
+_PLACES = (("logger", "probe", "site", "location", "room", "standort", "ort", "raum", "topic"),)
+_QUANTITIES = ("parameter", "variable", "quantity", "metric", "field", "element", "messgröße")
+_UNITS = ("unit", "units", "unit of measurement", "einheit", "uom")
+
+
+def station_column(table: Table, chosen: str | None, taken: Collection[int]) -> int | None:
+    """The one that tells the sensors of a long table apart, if it has one."""
+    flag = table.notes.option("station_column")
+    if chosen is not None:
+        return None if chosen.lower() == "none" else table.column(flag=flag, chosen=chosen)
+    free = [i for i in range(len(table.header.cells)) if i not in taken]
+    known = [i for tier in (*_STATIONS, *_PLACES) for i in table.all(tier) if i in free]
+    named = [i for i in known if not _measures(table, i)]
+    named += [i for i in table.all(["id"]) if i in free and _repeats(table.sample(i))]
+    others = set(free).difference(table.all((*_QUANTITIES, *_UNITS)))
+    cycling = [i for i in sorted(others) if _takes_turns(table.sample(i))]
+    # One station may have many sensors, so a column that is seen to vary comes first.
+    varying = [i for i in named + cycling if len(set(table.sample(i))) > 1]
+    return next(iter(varying + named), None)
+
+
+def _measures(table: Table, column: int) -> bool:
+    """In a wide table, `room` or `sensor` heads readings."""
+    numbers = [text for text in table.sample(column)[:20] if is_number(text)]
+    if len(table.header.cells) == 2 or any(column in table.all(tier) for tier in _PLACES):
+        return len(table.header.cells) == 2 or any(text[-1].isdigit() for text in numbers)
+    return any("." in text or "," in text for text in numbers)
+
+
+def _repeats(sample: list[str]) -> bool:
+    return len(set(sample)) < len(sample)
+
+
+def _takes_turns(sample: list[str]) -> bool:
+    """Whether a few names come round and round, as those of sensors that report in turn do."""
+    count = len(set(sample))
+    if not 1 < count <= len(sample) / 2 or any(map(is_number, set(sample))):
+        return False
+    rounds = [set(sample[i : i + count]) for i in range(0, len(sample) - count + 1, count)]
+    whole = sum(len(names) == count for names in rounds)
+    return whole > 0.8 * len(rounds)
+
+
+def numeric_columns(table: Table, taken: Collection[int]) -> list[int]:
+    """Those that could hold readings. One that begins with an outage has only gaps or words."""
+    columns = [i for i, name in enumerate(table.header.cells) if name and i not in taken]
+    counted = [i for i in columns if key(table.header.cells[i]) in COUNTERS and _counts(table, i)]
+    return [i for i in columns if i not in counted and not _is_text(table.sample(i))] or columns
+
+
+def _counts(table: Table, column: int) -> bool:
+    return all(map(str.isdigit, table.sample(column)))
+
+
+def _is_text(sample: list[str]) -> bool:
+    gaps = {"", "na", "nan", "null", "none", "n", "unavailable", "unknown"}
+    return not any(map(is_number, sample)) and any(key(text) not in gaps for text in sample)
+
+
+def value_column(table: Table, taken: Collection[int]) -> int:
+    """The one column of readings that the user is likely to mean."""
+    flag = table.notes.option("value_column")
+    others = numeric_columns(table, taken)
+    if not others:
+        raise table.error(table.header.line, "it needs a column of times and one of readings")
+    if (column := table.column(*VALUES[:-1], flag=flag)) is not None:
+        return column
+    state = [i for i in table.all(VALUES[-1]) if i in others and table.all(["entity id"])]
+    warm = [i for i in others if readings.is_temperature(table, i)]
+    if found := next((found for found in (others, state, warm) if len(found) == 1), None):
+        return found[0]
+    raise table.missing("any of several columns could be meant", flag)
+
+
+def unit_column(table: Table) -> int | None:
+    return next(iter(table.all(_UNITS)), None)
+
+
+def quantity(table: Table, chosen: str | None, taken: Collection[int]) -> tuple[int, str] | None:
+    """For a table with a row for each quantity: the column that names them, and the one to read."""
+    option = table.notes.option("quantity")
+    columns = [i for i in table.all(_QUANTITIES) if i not in taken and _is_text(table.sample(i))]
+    if not columns:
+        if chosen is not None:
+            raise table.error(table.header.line, f"no column names quantities for {option}")
+        return None
+    names = dict.fromkeys(map(tidy, dict.fromkeys(c[columns[0]] for _, c in table.records())))
+    if chosen is not None:
+        found = [name for name in names if name.casefold() == tidy(chosen).casefold()]
+    else:
+        keys = {key(name) for tier in _TEMPERATURES for name in tier}
+        found = [name for name in names if len(names) == 1 or key(name) in keys]
+    if len(found) != 1:
+        problem = f"it has no {excerpt(chosen)}" if chosen else "it has several quantities"
+        raise table.error(table.header.line, f"{problem}; use {option} with one of {listed(names)}")
+    table.notes.taken["quantity"] = found[0]
+    return columns[0], found[0]
