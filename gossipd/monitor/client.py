@@ -14,6 +14,11 @@ from gossipd.net.address import Address
 
 TIMEOUT = 4.0
 MAX_REPLY_BYTES = 512 * 1024  # /v1/peers of a node with 256 failing links takes about 100 kB
+ROSTER_PATH = "/v1/members"
+
+_ROSTER_TIMEOUT = 20.0
+_MAX_ROSTER_BYTES = 8 * 1024 * 1024  # a member takes about 400
+_NOT_A_NODE = "the answer is not a gossipd node's"
 
 
 class NoAnswerError(Exception):
@@ -22,6 +27,13 @@ class NoAnswerError(Exception):
 
 class NotFoundError(NoAnswerError):
     """HTTP 404."""
+
+
+def checked(answer: Any, schema: Schema) -> Any:
+    try:
+        return conform(answer, schema)
+    except ValueError:
+        raise NoAnswerError(_NOT_A_NODE) from None
 
 
 class Client:
@@ -39,12 +51,13 @@ class Client:
             skip_auto_headers=("Accept-Encoding",),
         )
 
-    async def get(self, address: Address, path: str, schema: Schema, **query: str) -> Any:
+    async def get(self, address: Address, path: str, **query: str) -> Any:
+        """Any JSON at all, so it must be `checked` before use."""
         url = URL(f"http://{address}{path}").with_query(query)
         try:
-            return conform(json.loads(await self._read(url)), schema)
+            return json.loads(await self._read(url))
         except (ValueError, RecursionError):
-            raise NoAnswerError("the answer is not a gossipd node's") from None
+            raise NoAnswerError(_NOT_A_NODE) from None
         except NoAnswerError:
             self._connector.clear_dns_cache(url.raw_host, url.port)  # the node may have moved
             raise
@@ -54,20 +67,24 @@ class Client:
 
     async def _read(self, url: URL) -> bytearray:
         body = bytearray()
+        is_long = url.path == ROSTER_PATH
+        seconds, most = (
+            (_ROSTER_TIMEOUT, _MAX_ROSTER_BYTES) if is_long else (TIMEOUT, MAX_REPLY_BYTES)
+        )
         try:
             async with (
-                asyncio.timeout(TIMEOUT),
+                asyncio.timeout(seconds),
                 self._session.get(url, allow_redirects=False) as response,
             ):
                 self._check(response.status)
                 async for chunk in response.content.iter_any():
                     body += chunk
-                    if len(body) > MAX_REPLY_BYTES:
-                        raise NoAnswerError(f"the answer is over {MAX_REPLY_BYTES:,} bytes")
+                    if len(body) > most:
+                        raise NoAnswerError(f"the answer is over {most:,} bytes")
         except aiohttp.ClientConnectorError as error:
             raise NoAnswerError(not_connected(error.os_error).reason) from None
         except TimeoutError:
-            raise NoAnswerError(self._resolver.timed_out(url, TIMEOUT).reason) from None
+            raise NoAnswerError(self._resolver.timed_out(url, seconds).reason) from None
         except (aiohttp.ClientError, OSError) as error:
             raise NoAnswerError(f"the connection broke ({type(error).__name__})") from None
         return body

@@ -16,7 +16,7 @@ from gossipd.protocol.links import LinkState
 
 SHARED_FIELDS = (
     *("round", "settled", "unsettled_reason", "age_seconds", "nodes", "trimmed_mean"),
-    *("mean", "median", "low_cut", "high_cut", "spread"),
+    *("mean", "median", "low_cut", "high_cut", "spread", "missing", "majority", "unit"),
 )
 """Those of an estimate that are about the whole part, and not about one node."""
 

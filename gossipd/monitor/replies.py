@@ -9,11 +9,12 @@ from contextlib import suppress
 from sys import float_info
 from typing import Any
 
-from gossipd.daemon.api.schemas import SCHEMAS, Schema
-from gossipd.protocol.limits import MAX_CALLERS
+from gossipd.daemon.api.schemas import SCHEMAS, Schema, field, list_of, nullable, one_of, record
+from gossipd.protocol.limits import MAX_CALLERS, MAX_ORIGINS
 
 MAX_TEXT = 1000
 MAX_ITEMS = MAX_CALLERS
+MAX_MEMBERS = 4 * MAX_ORIGINS  # a node has an entry for each of its sensors
 
 _TYPES: dict[type, set[str]] = {
     dict: {"object"},
@@ -23,7 +24,13 @@ _TYPES: dict[type, set[str]] = {
     int: {"integer", "number"},
     float: {"number"},
 }
-_BOUNDS = {"minimum": operator.ge, "exclusiveMinimum": operator.gt, "exclusiveMaximum": operator.lt}
+_BOUNDS = {
+    "minimum": operator.ge,
+    "maximum": operator.le,
+    "exclusiveMinimum": operator.gt,
+    "exclusiveMaximum": operator.lt,
+}
+_MAX_INTEGER = 2**63 - 1  # SQLite's
 
 
 def conform(value: Any, schema: Schema) -> Any:
@@ -44,11 +51,14 @@ def conform(value: Any, schema: Schema) -> Any:
                 key: conform(value.get(key), each) for key, each in schema["properties"].items()
             }
         case "array":
-            return [conform(item, schema["items"]) for item in value[:MAX_ITEMS]]
+            most = schema.get("maxItems", MAX_ITEMS)
+            return [conform(item, schema["items"]) for item in value[:most]]
         case "string":
-            return value[:MAX_TEXT]
+            # JSON can spell half a surrogate pair, which neither SQLite nor a CSV file takes.
+            return value[:MAX_TEXT].encode(errors="replace").decode()
     bounds = (holds(value, schema[key]) for key, holds in _BOUNDS.items() if key in schema)
-    if not (abs(value) <= float_info.max and all(bounds)):
+    largest = _MAX_INTEGER if type(value) is int else float_info.max
+    if not (abs(value) <= largest and all(bounds)):
         raise ValueError
     return value
 
@@ -59,3 +69,59 @@ def _unless_null(schema: Schema) -> Schema | None:
         inner: Schema = schema["anyOf"][0]
         return inner
     return schema | {"type": schema["type"][0]} if isinstance(schema["type"], list) else None
+
+
+def _lenient(fields: dict[str, Schema], *needed: str) -> Schema:
+    """A record in which all but the `needed` fields may be null."""
+    return record(
+        **{
+            name: each if name in needed or _may_be_null(each) else nullable(each)
+            for name, each in fields.items()
+        }
+    )
+
+
+def _may_be_null(schema: Schema) -> bool:
+    return "$ref" not in schema and _unless_null(schema) is not None
+
+
+_TEXT = {"type": "string"}
+_NUMBER = {"type": "number"}
+
+ESTIMATE = _lenient(
+    {
+        "missing": field("integer", "", minimum=0),
+        "majority": field("boolean", ""),
+        "verdict": _TEXT,
+        "unit": _TEXT,
+        **SCHEMAS["Estimate"]["properties"],
+    },
+    *("node", "metric", "settled", "sampled", "outlier_rounds", "alpha"),
+    *("warnings", "metrics", "live"),
+)
+MEMBER = _lenient(
+    {
+        "id": _TEXT,
+        "sensor": _TEXT,
+        "state": one_of(["present", "missing"], ""),
+        "last_seen_seconds": field("number", "", minimum=0),
+        "reading": _NUMBER,
+        "rank": _NUMBER,
+        "deviation": _NUMBER,
+        "outlier": field("boolean", ""),
+        "verdict": _TEXT,
+        "evidence": _TEXT,
+        "unit": _TEXT,
+        "latitude": field("number", "", minimum=-90, maximum=90),
+        "longitude": field("number", "", minimum=-180, maximum=180),
+        "version": _TEXT,
+        "links": list_of(_TEXT, ""),
+        "problems": list_of(_TEXT, ""),
+    },
+    *("id", "state", "links", "problems"),
+)
+ROSTER = record(
+    round=ESTIMATE["properties"]["round"],
+    members={"type": "array", "items": nullable(MEMBER), "maxItems": MAX_MEMBERS},
+)
+"""A member that makes no sense is null, and costs the others nothing."""

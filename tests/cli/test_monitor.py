@@ -48,6 +48,11 @@ def test_a_node_is_split_from_the_right(text, target):
         (["--listen=:80"], "--listen"),
         (["--listen=8080"], "--listen"),
         (["--token-file=/nonexistent"], "token file"),
+        (["--webhook=ftp://127.0.0.1/x"], "http://"),
+        (["--webhook=teams=http://127.0.0.1/x"], "json, ntfy, slack"),
+        (["--webhook-file=/dev/null"], "webhook file"),
+        (["--keep-days=0"], "above 0"),
+        (["--webhook-after=nan"], "above 0"),
     ],
 )
 def test_a_wrong_flag_gets_one_line_with_the_cause(capsys, flags, cause):

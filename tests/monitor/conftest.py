@@ -34,8 +34,8 @@ def start(stack):
 def watch(stack):
     """`await watch("a=127.0.0.1:1234")` runs a monitor, which is asked as a node is."""
 
-    async def watch(*nodes, token=None, look_up=system_look_up):
-        monitor = Monitor(parse_targets(nodes), token)
+    async def watch(*nodes, token=None, look_up=system_look_up, **more):
+        monitor = Monitor(parse_targets(nodes), token, **more)
         bound = asyncio.get_running_loop().create_future()
         task = asyncio.create_task(serve(monitor, ANY_PORT, bound.set_result, look_up))
         own = await stack.enter_async_context(AsyncExitStack())

@@ -2,8 +2,8 @@
 
 from gossipd.monitor.links import find_links
 from gossipd.monitor.parts import SHARED_FIELDS, answer_of, find_parts, progress_of
+from gossipd.monitor.progress import MAX_PARTS, MAX_SAMPLES, Progress
 from gossipd.monitor.targets import Target
-from gossipd.monitor.timeline import MAX_PARTS, MAX_ROUNDS, MAX_SAMPLES, Timeline
 from gossipd.monitor.watcher import Watcher
 from gossipd.net.address import Address
 
@@ -72,17 +72,15 @@ def test_progress_is_that_of_the_round_in_progress():
     assert progress_of([*estimates, estimate(0, round=6, live=99)])["quartiles"] == [1, 3, 5, 7, 9]
 
 
-def test_the_past_has_one_entry_a_round_and_is_bounded():
-    timeline = Timeline()
-    for tick in range(2 * MAX_ROUNDS + 20):
-        timeline.note(tick, [[estimate(tick, round=tick // 2, live=tick)]] * (MAX_PARTS + 1))
-    assert (len(timeline.rounds), len(timeline.samples)) == (MAX_ROUNDS, MAX_SAMPLES)
-    at, newest = timeline.rounds[-1]
-    assert (at, len(newest), newest[0]["mean"]) == (tick - 1, MAX_PARTS, tick)
+def test_the_progress_is_bounded():
+    progress = Progress()
+    for tick in range(MAX_SAMPLES + 20):
+        progress.note(tick, [[estimate(tick, live=tick)]] * (MAX_PARTS + 1))
+    assert (len(progress.samples), len(progress.samples[-1].parts)) == (MAX_SAMPLES, MAX_PARTS)
 
 
 def test_a_long_quiet_stretch_does_not_push_out_the_closing_in():
-    timeline = Timeline()
+    progress = Progress()
     for tick in range(1000):
-        timeline.note(tick, [[estimate(1, live=min(tick, 2))]])
-    assert [sample.at for sample in timeline.samples] == [0, 1, 2, 999]
+        progress.note(tick, [[estimate(1, live=min(tick, 2))]])
+    assert [sample.at for sample in progress.samples] == [0, 1, 2, 999]

@@ -151,5 +151,7 @@ async def test_schemathesis_finds_no_difference(start, watch, tmp_path):
     )
     await monitor.until(lambda body: body["rounds"], "/v1/history")
     # Without this it would seldom guess an id, and so try only the 404.
-    (tmp_path / "schemathesis.toml").write_text('[parameters]\n"path.id" = "wild"\n')
+    (tmp_path / "schemathesis.toml").write_text(
+        '[parameters]\n"path.id" = "wild"\n"query.from" = "1h"\n"query.to" = "0s"\n'
+    )
     await hold_to(monitor_document(), monitor.address, tmp_path, examples=20)

@@ -120,7 +120,7 @@ async def test_odd_values_cannot_spoil_the_list(real, impostor, watch):
     unknown = "trimmed_mean", "mean", "rank", "nodes", "unsettled_reason", "median"
     assert [item[name] for name in unknown] == [None] * len(unknown)
     assert (item["reading"], len(item["advice"]), "new" in item) == (1, 1000, False)
-    await eventually(lambda: monitor.service.timelines)
+    await eventually(lambda: monitor.service.progress)
     assert len((await monitor.get("/v1/network"))["metrics"]) == MAX_METRICS
 
 

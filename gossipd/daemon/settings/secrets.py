@@ -13,7 +13,7 @@ _MAX_KEYS = 8
 
 def read_keyring(path: Path) -> Keyring:
     keys = []
-    for number, line in _lines(path, "key file"):
+    for number, line in read_lines(path, "key file"):
         try:
             key = bytes.fromhex(line)
         except ValueError:
@@ -30,12 +30,12 @@ def read_keyring(path: Path) -> Keyring:
 
 
 def read_token(path: Path) -> str:
-    lines = [line for _, line in _lines(path, "token file")]
+    lines = [line for _, line in read_lines(path, "token file")]
     if len(lines) != 1 or not (lines[0].isascii() and lines[0].isprintable()):
         raise InputError(f"token file {path} must hold one line of ASCII text")
     return lines[0]
 
 
-def _lines(path: Path, what: str) -> list[tuple[int, str]]:
+def read_lines(path: Path, what: str) -> list[tuple[int, str]]:
     lines = (line.strip() for line in read_text(path, what, max_bytes=16 * 1024).split("\n"))
     return [(n, line) for n, line in enumerate(lines, 1) if line and not line.startswith("#")]

@@ -1,0 +1,1 @@
+"""Tells a webhook what has changed in the network, once the change has lasted."""
