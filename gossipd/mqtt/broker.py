@@ -13,7 +13,7 @@ from gossipd.formats.text import read_text
 
 _URL = re.compile(
     r"(?P<scheme>mqtts?):(?://)?(?:(?P<user>[^:/]*)(?::(?P<password>[^/]*))?@)?"
-    r"(?:\[(?P<ipv6>[0-9a-f:.]+)\]|(?P<host>(?:[\w-]{1,63}\.)*[\w-]{1,63}\.?))"
+    r"(?:\[(?P<ipv6>[0-9a-f:.]+(?:%[\w.-]+)?)\]|(?P<host>(?:[\w-]{1,63}\.)*[\w-]{1,63}\.?))"
     r"(?::(?P<port>\d{1,5}))?(?:/(?P<topic>[^@]*))?",  # a later @ ends a password with a / in it
     re.ASCII | re.IGNORECASE,
 )

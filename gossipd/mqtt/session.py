@@ -30,25 +30,29 @@ class Handlers(NamedTuple):
     on_problem: Callable[[str], None]
     """Called after each attempt that failed and each connection that ended."""
     on_ready: Callable[[], None] = lambda: None
-    """Called once the broker has answered each subscription. They are made one by one, so the
-    retained messages of all but the last have come by then."""
+    """Called once the broker has answered the subscription."""
 
 
 class Session:
     def __init__(
         self,
         broker: Broker,
-        topics: Sequence[str],
+        topic: str,
         handlers: Handlers,
         will: tuple[str, str] | None = None,
+        peek: Sequence[str] = (),
     ) -> None:
-        """Subscribes to `topics`. The broker retains `will` when the session ends, however."""
+        """Subscribes to `topic`. The broker retains `will` when the session ends, however.
+
+        What the broker has retained under the filters in `peek` is delivered before `on_ready`.
+        """
         self.problem: str | None = "the broker has not answered yet"
         """None while connected."""
         self.may_subscribe = True
         self._broker = broker
-        self._topics = topics
-        self._unanswered = 0
+        self._topic = topic
+        self._peek = list(peek)
+        self._subscription: int | None = None
         self._handlers = handlers
         self._will = will
         # Not the node's name: cloned cards share that, and would throw each other out.
@@ -159,15 +163,16 @@ class Session:
         if why := refusal(code):
             self._end(f"the broker refuses: {why}; check the user and the password")
             return
-        self.problem, self.may_subscribe = None, True
-        self._unanswered = len(self._topics)
-        for topic in self._topics:
-            client.subscribe(topic)
+        self.problem = None
+        for each in self._peek:  # a broker deals with these in order, so no timer is needed
+            client.subscribe(each)
+        _, self._subscription = client.subscribe(self._topic)
+        if self._peek:
+            client.unsubscribe(self._peek)
 
-    def _on_subscribe(self, _: Client, __: Any, ___: int, codes: Sequence[Any], *_4: Any) -> None:
-        self.may_subscribe &= all(map(is_granted, codes))
-        self._unanswered -= 1
-        if not self._unanswered:
+    def _on_subscribe(self, _: Client, __: Any, number: int, codes: list[Any], *___: Any) -> None:
+        if number == self._subscription:
+            self.may_subscribe = all(map(is_granted, codes))
             self._handlers.on_ready()
 
     def _on_close(self, fd: int) -> None:

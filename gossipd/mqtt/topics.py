@@ -33,6 +33,14 @@ class Outlet:
     def state_topic(self, node: str, metric: str) -> str:
         return f"{self.prefix}/{_level(node)}/{_level(metric)}/state"
 
+    def discovery_topic(self, node: str) -> str:
+        return f"{self.discovery_prefix}/device/{self.device_id(node)}/config"
+
+    def filters(self, node: str) -> list[str]:
+        """They cover every state and discovery message that the node may ever have published."""
+        states = [f"{self.prefix}/{_level(node)}/+/state"]
+        return [*states, self.discovery_topic(node)] if self.discovery_prefix else states
+
     def device_id(self, node: str) -> str:
         """The prefix is part of it, since two networks may each have a node of this name."""
         return identifier(self.prefix, node)

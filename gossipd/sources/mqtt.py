@@ -45,7 +45,7 @@ class Mqtt(Source):
         from gossipd.mqtt.session import Handlers, Session
 
         handlers = Handlers(self._on_message, lambda _: self._has_waited.set())
-        self._session = Session(self._broker, [self._topic], handlers)
+        self._session = Session(self._broker, self._topic, handlers)
 
     async def close(self) -> None:
         await self._session.close()

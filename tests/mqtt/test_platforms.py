@@ -1,7 +1,6 @@
 """MQTT under the Pythons and the paho-mqtt of both releases of Raspberry Pi OS."""
 
 import os
-import shutil
 import subprocess
 import sys
 import sysconfig
@@ -10,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.mosquitto import mosquitto  # noqa: F401
+from tests.pythons import python_3_13
 
 # ruff: noqa: F811 (the imported fixture)
 
@@ -29,9 +29,7 @@ def test_an_authority_made_as_mosquittos_manual_says_is_trusted(mosquitto, pytho
     # Where these were compiled for another Python, they fall back on pure Python.
     program, libraries = sys.executable, sysconfig.get_path("purelib")
     if python == "3.13":
-        if os.geteuid() or not shutil.which("mmdebstrap"):
-            pytest.skip("Debian's Python 3.13 needs root and mmdebstrap")
-        program = ROOT / "deploy/debian-python.sh"
+        program = python_3_13()
         assert run(libraries, program, "--version").startswith("Python 3.13")
     authority = mosquitto.require_tls_as_the_manual_says()
     mosquitto.start().publish("t", "5", retain=True)

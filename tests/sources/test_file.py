@@ -37,6 +37,7 @@ def holding(request, tmp_path):
         ("21.5 °C\r\n".encode("utf-16"), 21.5),
         ("21.5 °C".encode("cp1252"), 21.5),
         ("70.7 °F".encode(), 21.5),
+        (b"68 degF\n", 20),
         (b"68F", 20),
         (b"21.5\0", 21.5),
         (b"7\0\0\0\0", 7),

@@ -317,6 +317,10 @@ def test_the_label_has_no_credentials():
     assert open_source("mqtts://pi:s3same@[::1]/a%40b/#").label == "mqtts://[::1]:8883/a@b/#"
 
 
+def test_a_link_local_broker_keeps_its_scope():
+    assert open_source("mqtt://[fe80::1%lo]/t").label == "mqtt://[fe80::1%lo]:1883/t"
+
+
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setattr(broker, "find_spec", lambda _: None)
     with pytest.raises(InputError, match="pip install paho-mqtt"):

@@ -1,18 +1,14 @@
-"""`--mqtt`: keeps a node's newest results on a broker, as retained messages.
-
-It remembers what each topic should hold, and sends all of that with each connection. So a broker
-that is down builds no backlog, and one that lost its memory is right again at once.
-"""
+"""`--mqtt`: keeps a node's newest results on a broker, as retained messages."""
 
 import asyncio
-import json
 import logging
 from collections.abc import Collection
 from typing import Any
 
 from paho.mqtt.client import MQTTMessage
 
-from gossipd.daemon.reporting.discovery import discovery_message, discovery_topic
+from gossipd.daemon.reporting.discovery import EXPIRY_ROUNDS, discovery_message
+from gossipd.daemon.reporting.retained import Retained
 from gossipd.mqtt.session import Handlers, Session
 from gossipd.mqtt.topics import Outlet
 from gossipd.protocol.estimate import Estimate, Unsettled
@@ -34,11 +30,12 @@ class Publisher:
         self._measured = measured
         self._availability = outlet.availability_topic(node.name)
         self._metrics: list[str] = []
-        self._retained: dict[str, str] = {}
         self._logged_problem: str | None = None
-        handlers = Handlers(self._on_availability, self._on_problem, self._on_connect)
-        will = self._availability, "offline"
-        self._session = Session(outlet.broker, [self._availability], handlers, will)
+        handlers = Handlers(self._on_message, self._on_problem, self._on_ready)
+        will, peek = (self._availability, "offline"), outlet.filters(node.name)
+        self._session = Session(outlet.broker, self._availability, handlers, will, peek)
+        self._is_ready = False
+        self._retained = Retained(self._retain, EXPIRY_ROUNDS * node.settings.terms.round_seconds)
         self._update()
 
     def note(self, event: Event) -> None:
@@ -54,34 +51,38 @@ class Publisher:
         current = list(dict.fromkeys([*self._measured, *results]))
         gone = [metric for metric in self._metrics if metric not in current]
         self._metrics = sorted(current + gone[:MAX_METRICS])
-        wanted = {}
+        devices, states = {}, {}
         if outlet.discovery_prefix and self._metrics:
             metrics = {metric: metric in self._measured for metric in self._metrics}
-            wanted[discovery_topic(outlet, name)] = _json(discovery_message(outlet, name, metrics))
+            device = discovery_message(outlet, name, metrics, self._node.settings)
+            devices[outlet.discovery_topic(name)] = device
         for metric in self._metrics:
             state = {"node": name, "metric": metric} | _state(results.get(metric))
-            wanted[outlet.state_topic(name, metric)] = _json(state)
-        for topic, payload in wanted.items():
-            if self._retained.get(topic) != payload:
-                self._session.retain(topic, payload)
-        self._retained = wanted
+            states[outlet.state_topic(name, metric)] = state
+        self._retained.show(devices, states)
 
-    def _on_connect(self) -> None:
-        log.info("publishing to %s/%s", self._outlet.broker, self._outlet.prefix)
-        self._logged_problem = None
-        for topic, payload in self._retained.items():
+    def _retain(self, topic: str, payload: str) -> None:
+        if self._is_ready:  # until then it would cover up what the broker has kept
             self._session.retain(topic, payload)
-        self._session.retain(self._availability, "online")  # last, so it vouches for nothing old
 
-    def _on_availability(self, message: MQTTMessage) -> None:
-        """After a power cut, the broker may publish the last life's will when this one is up."""
-        if message.payload == b"offline" and not message.retain:
-            self._session.retain(self._availability, "online")
+    def _on_ready(self) -> None:
+        log.info("publishing to %s/%s", self._outlet.broker, self._outlet.prefix)
+        self._logged_problem, self._is_ready = None, True
+        self._retained.send_all()
+        self._retain(self._availability, "online")  # last, so it vouches for nothing old
+
+    def _on_message(self, message: MQTTMessage) -> None:
+        if message.topic != self._availability:
+            if message.retain:
+                self._retained.found(message.topic, bytes(message.payload))
+        elif message.payload == b"offline" and not message.retain:
+            # After a power cut, the broker may publish the last life's will when this one is up.
+            self._retain(self._availability, "online")
 
     def _on_problem(self, problem: str) -> None:
         if problem != self._logged_problem:
             log.warning("not publishing to %s: %s", self._outlet.broker, problem)
-        self._logged_problem = problem
+        self._logged_problem, self._is_ready = problem, False
 
 
 def _state(result: Result | None) -> dict[str, Any]:
@@ -102,7 +103,3 @@ def _state(result: Result | None) -> dict[str, Any]:
         "outlier": None if deviation is None else outlier_rounds > 0,
         "outlier_rounds": outlier_rounds,
     }
-
-
-def _json(message: dict[str, Any]) -> str:
-    return json.dumps(message, ensure_ascii=False, allow_nan=False, separators=(",", ":"))

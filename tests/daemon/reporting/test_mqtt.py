@@ -9,9 +9,10 @@ from itertools import product
 
 import pytest
 
-from gossipd.daemon.reporting.discovery import discovery_message, discovery_topic
+from gossipd.daemon.reporting.discovery import discovery_message
 from gossipd.errors import InputError
 from gossipd.mqtt.topics import Outlet
+from gossipd.protocol.settings import Settings
 from tests.mosquitto import PASSWORD, PASSWORD_IN_URL, USER, mosquitto  # noqa: F401
 from tests.support import config_of, eventually, wait_for
 
@@ -93,6 +94,34 @@ async def test_the_will_of_an_earlier_life_is_corrected(start, mosquitto):
     await eventually(lambda: later.get(AVAILABILITY) == "online")
 
 
+async def test_what_an_earlier_run_left_is_blanked_and_then_removed(start, mosquitto):
+    newest, wind = mosquitto.start().watch(), "gossipd/node/wind/state"
+    before = await start(source=["const:1", "wind=const:3"], mqtt=mosquitto.url, **FAST)
+    await message(newest, wind, trimmed_mean=3, settled=True)
+    await before.stop()
+    await eventually(lambda: newest[AVAILABILITY] == "offline")
+    others = {"gossipd/node/a/state": "[", "gossipd/node/b/state": '{"on":1}', f"{wind}/x": "1"}
+    for topic, payload in others.items():
+        mosquitto.publish(topic, payload, retain=True)
+
+    await start(source=["const:1"], mqtt=mosquitto.url, **FAST)
+    await eventually(lambda: newest[AVAILABILITY] == "online")
+    assert json.loads(newest[wind] or "{}").get("trimmed_mean") is None
+    await eventually(lambda: newest[wind] == "")
+    components = json.loads(newest[DISCOVERY])["components"]
+    assert components["wind__settled"] == {"platform": "binary_sensor"}
+    assert components["temperature__settled"]["expire_after"] == 5
+    assert others.items() <= newest.items()
+
+
+async def test_a_sensor_that_a_reload_removes_loses_its_entities(start, mosquitto):
+    newest = mosquitto.start().watch()
+    node = await start(source=["const:1"], mqtt=mosquitto.url, **FAST)
+    await message(newest, STATE, reading=1)
+    node.service.reload(config_of(mqtt=mosquitto.url, **FAST))
+    await eventually(lambda: '"temperature__reading":{"platform":"sensor"}' in newest[DISCOVERY])
+
+
 async def test_a_metric_that_nobody_measures_any_more_becomes_null(start, mosquitto):
     other = await start(id="other", source=["const:5"], **FAST)
     await start(peer=[other.address], mqtt=f"{mosquitto.start().url}/city/?discovery=off", **FAST)
@@ -155,9 +184,10 @@ def test_no_two_names_share_a_topic_or_an_id():
     seen = []
     for prefix, node in product(["x", "x__a"], nodes):
         outlet = Outlet.parse(f"mqtt://localhost/{prefix}")
-        components = discovery_message(outlet, node, dict.fromkeys(metrics, True))["components"]
+        device = discovery_message(outlet, node, dict.fromkeys(metrics, True), Settings())
+        components = device["components"]
         assert len(components) == 8 * len(metrics)
-        seen += [outlet.availability_topic(node), discovery_topic(outlet, node)]
+        seen += [outlet.availability_topic(node), outlet.discovery_topic(node)]
         seen += [outlet.state_topic(node, metric) for metric in metrics]
         seen += [each["unique_id"] for each in components.values()]
     assert len(set(seen)) == len(seen)

@@ -1,0 +1,31 @@
+"""What Home Assistant shows of the messages that nodes publish."""
+
+import pytest
+
+pytestmark = pytest.mark.slow
+
+FAST = {"round": "1", "interval": "0.01"}
+
+
+async def test_a_restart_leaves_no_old_entity_and_a_silent_node_expires(
+    home_assistant, mosquitto, start
+):
+    sources = ["const:21.5", "wind_direction=const:350", "pm2.5=const:3"]
+    before = await start(source=sources, mqtt=mosquitto.url, **FAST)
+    states = {"Temperature reading": "21.5", "Wind_direction median": "350.0"}
+    entities = await home_assistant.shows("node", states | {"Pm2.5 settled": "on"})
+    assert entities["Temperature reading"]["device_class"] == "temperature"
+    assert entities["Pm2.5 reading"]["unit_of_measurement"].endswith("g/m³")
+    assert "state_class" not in entities["Wind_direction median"]
+    await before.stop()
+    await home_assistant.shows("node", {"Temperature reading": "unavailable"})
+
+    after = await start(source=["const:22.5"], mqtt=mosquitto.url, **FAST)
+    states = {"Temperature reading": "22.5", "Wind_direction median": None, "Pm2.5 settled": None}
+    await home_assistant.shows("node", states)
+
+    # As after a power cut that took the broker too: no will, and `online` stays.
+    after.service.listeners.clear()
+    states = {"Temperature trimmed mean": "unavailable", "Temperature settled": "unavailable"}
+    await home_assistant.shows("node", states)
+    assert home_assistant.log == []
