@@ -17,7 +17,8 @@ from gossipd.lab.figures import FIGURES
 from gossipd.lab.figures.bench import PAPER_TRIALS, Bench
 from gossipd.lab.graph_files import read_station_graph
 from gossipd.lab.graphs import build_graph
-from gossipd.lab.simulation import MAX_SEED, check_fits_daemon
+from gossipd.lab.settings import MAX_SEED
+from gossipd.lab.simulation import check_fits_daemon
 
 _BASEL_NODES = 105
 _FEWEST_STATIONS = 10

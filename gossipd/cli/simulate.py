@@ -1,34 +1,31 @@
-"""`gossipd simulate`: one algorithm on one graph, and its error over time."""
+"""`gossipd simulate`: algorithms on graphs, and their errors over time."""
 
 import argparse
-import csv
-import json
+import ast
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 from rich.console import Console
 from rich.progress import Progress
-from rich.table import Column, Table
 
+from gossipd.cli import simulate_report
 from gossipd.cli.station_flags import add_station_flags, file_options, station_flags_given
-from gossipd.cli.terminal import print_safely
 from gossipd.errors import InputError
-from gossipd.formats.table import tidy
-from gossipd.formats.words import counted
 from gossipd.lab import plots
-from gossipd.lab.graph_files import LEFT_OUT, read_either
-from gossipd.lab.graphs import DEFAULT_NODES, GRAPHS
+from gossipd.lab.comparison import DEFAULTS, compare
+from gossipd.lab.graph_files import read_either
+from gossipd.lab.graphs import DEFAULT_NODES, GRAPHS, NOTES
+from gossipd.lab.own_files import OwnFiles, names_a_file
 from gossipd.lab.rankers import RANKERS
 from gossipd.lab.readings import DEFAULT_EPSILON
-from gossipd.lab.result import Result
-from gossipd.lab.simulation import ALGORITHMS, DEFAULT_CLIP_RADIUS, SAMPLINGS, simulate
+from gossipd.lab.settings import ALGORITHMS, SAMPLINGS, Choice
+from gossipd.lab.simulation import DEFAULT_CLIP_RADIUS
 
-_DEFAULTS: dict[str, Any] = dict(simulate.__kwdefaults__ or {})
 _PLOT_CHECKPOINTS = 100
 # Each is passed to `simulate` under the flag's name.
 _SETTINGS = {
@@ -36,34 +33,55 @@ _SETTINGS = {
     "steps": (int, "T", "edges drawn in a trial (default: %(default)s)"),
     "trials": (int, "K", "trials to average over (default: %(default)s)"),
     "seed": (int, "N", "picks the edges, and the readings' places (default: %(default)s)"),
-    "ranker": (str, "NAME", f"for gotrim: {', '.join(RANKERS)} (default: gorank)"),
+    "ranker": (str, "NAME", f"for gotrim: {', '.join(RANKERS)}, or FILE.py (default: gorank)"),
     "alpha": (float, "SHARE", "trimmed at each end (default: %(default)s)"),
     "corrupt": (str, "HOW", "scale:10 multiplies some readings, and shift:100 raises them"),
     "epsilon": (float, "SHARE", f"of the readings to corrupt (default: {DEFAULT_EPSILON})"),
     "clip_radius": (float, "X", f"for clipped-gossip (default: {DEFAULT_CLIP_RADIUS:g})"),
-    "edge_failure": (float, "CHANCE", "that a step's edge fails (default: %(default)g)"),
+    "edge_failure": (float, "CHANCE", "that a step's edge fails (default: %(default)s)"),
     "sampling": (str, "HOW", f"edges are drawn: {' or '.join(SAMPLINGS)} (default: %(default)s)"),
 }
 
 EXAMPLES = {
     "Rank 100 nodes on a grid": "gossipd simulate --algorithm gorank --graph grid --nodes 100",
-    "Trim away corrupted readings": (
-        "gossipd simulate --algorithm gotrim --graph complete --corrupt scale:10"
+    "Compare two algorithms on corrupted readings": (
+        "gossipd simulate --algorithm gotrim average --graph grid --corrupt scale:10"
     ),
 }
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--algorithm", required=True, metavar="NAME", help=", ".join(ALGORITHMS))
+    parser.epilog = "Give a flag several values, with spaces between them, to compare them."
+    parser.add_argument(
+        "--algorithm",
+        required=True,
+        nargs="+",
+        metavar="NAME",
+        help=f"{', '.join(ALGORITHMS)}, or your own as FILE.py or FILE.py:CLASS",
+    )
     parser.add_argument(
         "--graph",
         required=True,
+        nargs="+",
         metavar="NAME",
-        help=f"{', '.join(GRAPHS)}, or the path of a station file or an edge list",
+        help=f"{', '.join(GRAPHS)}, or a file: stations, an edge list, GraphML, GML, Matrix Market",
     )
     for name, (kind, metavar, purpose) in _SETTINGS.items():
-        flag = "--" + name.replace("_", "-")
-        parser.add_argument(flag, type=kind, default=_DEFAULTS[name], metavar=metavar, help=purpose)
+        parser.add_argument(
+            "--" + name.replace("_", "-"),
+            type=str if kind is str else _number(kind),
+            nargs="+",
+            metavar=metavar,
+            help=purpose % {"default": DEFAULTS[name]},
+        )
+    parser.add_argument(
+        "--set",
+        action="append",
+        nargs="+",
+        default=[],
+        metavar=("NAME VALUE", "VALUE"),
+        help="a parameter of your own algorithm's start",
+    )
     parser.add_argument(
         "--shuffle",
         action="store_true",
@@ -76,7 +94,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=int,
         metavar="N",
         help="how often to record the error "
-        f"(default: {_DEFAULTS['checkpoints']}, or {_PLOT_CHECKPOINTS} with --plot)",
+        f"(default: {DEFAULTS['checkpoints']}, or {_PLOT_CHECKPOINTS} with --plot)",
     )
     output.add_argument("--plot", type=Path, metavar="FILE", help="draw a .png, .svg or .pdf too")
     formats = output.add_mutually_exclusive_group()
@@ -89,30 +107,32 @@ def run(args: argparse.Namespace) -> int:
     if args.plot:
         _check_plot(args.plot)
     if args.checkpoints is None:
-        args.checkpoints = _PLOT_CHECKPOINTS if args.plot else _DEFAULTS["checkpoints"]
-    graph = _graph(args)
-    settings = {name: getattr(args, name) for name in (*_SETTINGS, "shuffle", "checkpoints")}
-    with progress_bar() as bar:
+        args.checkpoints = _PLOT_CHECKPOINTS if args.plot else DEFAULTS["checkpoints"]
+    graphs, own = _graphs(args), OwnFiles()
+    # What a researcher's code prints must not end up in the CSV.
+    with progress_bar() as bar, redirect_stdout(sys.stderr), own.blamed():
+        algorithms = _choices(args.algorithm, own)
+        fixed, varied = _settings(args, own)
         task = bar.add_task("Simulating", total=1)
-        result = simulate(
-            args.algorithm, graph, progress=lambda x: bar.update(task, completed=x), **settings
+        comparison = compare(
+            algorithms,
+            graphs,
+            vary=varied,
+            progress=lambda share: bar.update(task, completed=share),
+            **fixed,
         )
-    if not isinstance(graph, str) and (left_out := graph.graph.get(LEFT_OUT)):
-        print(
-            f"gossipd: {left_out:,} of the stations are left out, as not connected to the rest "
-            "or not usable; `gossipd plan` lists them",
-            file=sys.stderr,
-        )
+    for name, graph in graphs.items():
+        for note in () if isinstance(graph, str) else graph.graph[NOTES]:
+            print(f"gossipd: {Path(name).name}: {note}", file=sys.stderr)
+    common = DEFAULTS | fixed | {"graph": next(iter(graphs))}
     if args.json:
-        print(json.dumps(_describe(args, result), indent=2))
+        simulate_report.print_json(comparison, common)
     elif args.csv:
-        columns = _columns(result)
-        rows = [list(columns), *zip(*columns.values(), strict=True)]
-        csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
+        simulate_report.print_csv(comparison)
     else:
-        _print_table(args, result)
+        simulate_report.print_table(comparison, common)
     if args.plot:
-        plots.plot_result(result, _title(args, result), args.plot)
+        plots.save(comparison.plot(simulate_report.title(comparison, common)), args.plot)
     return 0
 
 
@@ -134,60 +154,77 @@ def _check_plot(path: Path) -> None:
     plots.check_can_plot()
 
 
-def _graph(args: argparse.Namespace) -> str | nx.Graph:
-    if args.graph in GRAPHS:
-        for flag in station_flags_given(args):
-            raise InputError(f"{flag} is for a station file, not for --graph {args.graph}")
-        return str(args.graph)
-    if not os.path.lexists(args.graph):
-        raise InputError(
-            f"--graph is {args.graph!r}; it must be a file that exists, "
-            f"or one of {', '.join(GRAPHS)}"
-        )
-    return read_either(Path(args.graph), file_options(args), args.radius)
+def _number(kind: type) -> Callable[[str], Any]:
+    """A comma never parts numbers, since 1,500 and 2,5 may each be one."""
+
+    def parse(text: str) -> Any:
+        try:
+            return kind(text)
+        except ValueError:
+            what = "a whole number" if kind is int else "a number"
+            hint = "; write it with no comma, and put spaces between several" * ("," in text)
+            raise argparse.ArgumentTypeError(f"{text!r} is not {what}{hint}") from None
+
+    return parse
 
 
-def _columns(result: Result) -> dict[str, list[float]]:
-    """Each error's mean and standard deviation over the trials, at each checkpoint."""
-    columns = {"step": result.steps.tolist()}
-    for kind, errors in result.errors.items():
-        columns[kind] = errors.mean(axis=0).tolist()
-        columns[f"{kind}_std"] = errors.std(axis=0).tolist()
-    return columns
+def _names(words: Iterable[str]) -> list[str]:
+    """Commas part names too, though not within the path of a file."""
+    names = []
+    for word in words:
+        is_path = any(os.path.lexists(path) for path in (word, word.rpartition(":")[0]))
+        names += [word] if is_path else [name for name in word.split(",") if name] or [word]
+    return list(dict.fromkeys(names))
 
 
-def _describe(args: argparse.Namespace, result: Result) -> dict[str, Any]:
-    columns = _columns(result)
-    return {
-        "algorithm": args.algorithm,
-        "graph": args.graph,
-        "nodes": result.nodes,
-        "edges": result.edges,
-        "connectivity": result.connectivity,
-        "steps": args.steps,
-        "trials": args.trials,
-        "seed": args.seed,
-        **{name: values[-1] for name, values in columns.items() if name != "step"},
-        "checkpoints": [
-            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
-        ],
+def _choices(words: Iterable[str], own: OwnFiles) -> list[Choice]:
+    return [own.load(name) if names_a_file(name) else name for name in _names(words)]
+
+
+def _settings(args: argparse.Namespace, own: OwnFiles) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those with one value, and those with several."""
+    given = {name: values for name in _SETTINGS if (values := getattr(args, name))}
+    if args.ranker:
+        given["ranker"] = _choices(args.ranker, own)
+    parameters = dict(map(_parameter, args.set))
+    for name in parameters.keys() & DEFAULTS.keys():
+        raise InputError(f"--set {name} has the name of one of the lab's settings; rename it")
+    fixed = {name: values[0] for name, values in given.items() if len(values) == 1} | {
+        "shuffle": args.shuffle,
+        "checkpoints": args.checkpoints,
+        "parameters": {name: values[0] for name, values in parameters.items() if len(values) == 1},
     }
+    return fixed, {name: values for name, values in (given | parameters).items() if values[1:]}
 
 
-def _title(args: argparse.Namespace, result: Result) -> str:
-    algorithm = f"{args.algorithm} + {args.ranker}" if args.ranker else args.algorithm
-    return (
-        f"{algorithm} on {tidy(Path(args.graph).name)}: {result.nodes:,} nodes, "
-        f"{counted(result.edges, 'edge')}, connectivity {result.connectivity:.2e}, "
-        f"{counted(args.trials, 'trial')}"
-    )
+def _parameter(words: list[str]) -> tuple[str, list[Any]]:
+    name, *texts = *words[0].split("=", 1), *words[1:]
+    if not texts or any("=" in text for text in texts):
+        raise InputError(f"--set {name} needs its values and no more, as in --set {name} 1 2")
+    return name, [_literal(name, text) for text in texts]
 
 
-def _print_table(args: argparse.Namespace, result: Result) -> None:
-    columns = _columns(result)
-    headings = ["std" if name.endswith("_std") else name.replace("_", " ") for name in columns]
-    table = Table(*(Column(heading, justify="right") for heading in headings), box=None)
-    for step, *errors in zip(*columns.values(), strict=True):
-        table.add_row(f"{step:,}", *(f"{error:.4g}" for error in errors))
-    print_safely(_title(args, result))
-    Console().print(table)
+def _literal(name: str, text: str) -> Any:
+    """What Python makes of it, or else the text."""
+    if "," in text and text[0] not in "[({'\"":
+        raise InputError(f"--set {name} is {text!r}; put spaces between values, and lists in [ ]")
+    try:
+        return ast.literal_eval(text)
+    except (SyntaxError, TypeError, ValueError):
+        return float(text) if text in ("inf", "-inf") else text
+
+
+def _graphs(args: argparse.Namespace) -> dict[str, str | nx.Graph]:
+    names = _names(args.graph)
+    if set(names) <= set(GRAPHS):
+        for flag in station_flags_given(args):
+            raise InputError(f"{flag} is for a station file, not for --graph {names[0]}")
+    return {name: name if name in GRAPHS else _read(name, args) for name in names}
+
+
+def _read(name: str, args: argparse.Namespace) -> nx.Graph:
+    if not os.path.lexists(name):
+        raise InputError(
+            f"--graph is {name!r}; it must be a file that exists, or one of {', '.join(GRAPHS)}"
+        )
+    return read_either(Path(name), file_options(args), args.radius)

@@ -17,6 +17,8 @@ DEFAULT_NODES = 500
 MAX_NODES = 100_000
 READING = "reading"
 """The attribute in which a graph's nodes may bring their readings."""
+NOTES = "notes"
+"""The attribute of a file's graph that says, in sentences, what was not taken from the file."""
 
 _SEED = 42  # gives the very graphs of the paper's experiments
 _CLUSTER_DENSITY = 0.3

@@ -1,5 +1,8 @@
 """What every picture has in common. matplotlib is imported only when one is drawn."""
 
+import math
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,6 +21,11 @@ FORMATS = ("png", "svg", "pdf")
 
 _PANEL = (4.2, 3.4)  # inches
 _DPI = 110
+_LEAST_SHOWN = 1e-6  # of the largest error
+_LEGEND_ROWS = 18
+# Okabe and Ito's colours, which stay apart under colour blindness.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_DASHES = ("-", "--", ":", "-.")
 
 
 def check_can_plot() -> None:
@@ -75,15 +83,45 @@ def draw_errors(
     axes.fill_between(result.steps, low, high, color=line.get_color(), alpha=0.2, linewidth=0)
 
 
-def plot_result(result: Result, title: str, path: Path) -> None:
-    figure, all_axes = new_figure(title, len(result.errors))
-    for axes, (kind, errors) in zip(all_axes, result.errors.items(), strict=True):
-        draw_errors(axes, result, None, kind=kind)
-        means = errors.mean(axis=0)
-        if 0 < 10 * means.min() < means.max():
-            axes.set_yscale("log")
+def plot_results(results: Mapping[str, Result], kinds: Sequence[str], title: str) -> "Figure":
+    """A panel for each kind of error. A result looks the same in each."""
+    from matplotlib import rc_context
+
+    figure, all_axes = new_figure(title, len(kinds))
+    looks = zip(cycle(_COLOURS), (dash for dash in cycle(_DASHES) for _ in _COLOURS))
+    lines = {}
+    for (name, result), (colour, dash) in zip(results.items(), looks, strict=False):
+        for axes, kind in zip(all_axes, kinds, strict=True):
+            if kind in result.errors:
+                with rc_context({"lines.linestyle": dash}):
+                    draw_errors(axes, result, None, colour, kind)
+                lines[name] = axes.lines[-1]
+    for axes, kind in zip(all_axes, kinds, strict=True):
+        _scale(axes, np.concatenate([line.get_ydata() for line in axes.lines]))
         label(axes, "", "steps", kind.replace("_", " "))
-    save(figure, path)
+    if len(lines) > 1:
+        # A leading space keeps a name that begins with _ from being left out.
+        names = [" " + name.replace("$", r"\$") for name in lines]
+        columns = math.ceil(len(names) / _LEGEND_ROWS)
+        all_axes[-1].legend(
+            lines.values(),
+            names,
+            fontsize=8,
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+            ncols=columns,
+        )
+        figure.set_figwidth(figure.get_figwidth() + columns * (0.6 + 0.06 * max(map(len, names))))
+    return figure
+
+
+def _scale(axes: "Axes", means: Floats) -> None:
+    """Logarithmic for errors that span decades. One that becomes exact leaves by the bottom."""
+    top = float(means.max())
+    visible = means[means > top * _LEAST_SHOWN]
+    if len(visible) and 10 * visible.min() < top:
+        axes.set_yscale("log")
+        axes.set_ylim(float(visible.min()) / 2, 2 * top)
 
 
 def save(figure: "Figure", path: Path) -> None:

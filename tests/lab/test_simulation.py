@@ -11,7 +11,7 @@ from scipy import stats
 
 from gossipd import lab
 from gossipd.lab import simulate
-from gossipd.lab.simulation import ALGORITHMS
+from gossipd.lab.settings import ALGORITHMS
 
 SMALL = {"graph": "watts-strogatz", "nodes": 30, "steps": 600, "trials": 2}
 EVERY_ALGORITHM = f"""
@@ -54,10 +54,10 @@ def test_the_public_names():
     assert not hasattr(lab, "simulated")
 
 
-def test_the_manuals_examples_run():
+def test_the_manuals_example_of_simulate_runs():
     manual = (Path(__file__).parents[2] / "docs" / "guides" / "lab.md").read_text()
     names = {}
-    exec("\n".join(re.findall("```python\n(.*?)```", manual, re.DOTALL)), names)
+    exec(re.search("```python\n(import networkx.*?)```", manual, re.DOTALL)[1], names)
     assert names["result"].estimates == pytest.approx(np.median(range(34)))
 
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from gossipd.lab.figures.bench import Bench, describe
 from gossipd.lab.plots import count_trials, draw_errors, label, new_figure
-from gossipd.lab.simulation import SAMPLINGS
+from gossipd.lab.settings import SAMPLINGS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
