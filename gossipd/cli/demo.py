@@ -22,6 +22,7 @@ from gossipd.cli.station_flags import (
     file_options,
     station_flags_given,
 )
+from gossipd.cli.table_flags import tell
 from gossipd.cluster.ports import HOST
 from gossipd.cluster.processes import Cluster, ClusterError, Json
 from gossipd.cluster.trial import FULL_ROUNDS, Poll, watch
@@ -154,6 +155,7 @@ def _scenario(args: argparse.Namespace) -> _Scenario:
 
 def _load(args: argparse.Namespace) -> Network:
     file = read_stations(args.stations, file_options(args))
+    tell({}, file.warnings)
     if file.reading_column is None:
         raise InputError(
             f"{args.stations} has no readings; name their column with --reading-column"

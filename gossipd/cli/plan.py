@@ -14,6 +14,7 @@ from gossipd.cli.station_flags import (
     file_options,
     station_flags_given,
 )
+from gossipd.cli.table_flags import aligned
 from gossipd.cli.terminal import print_safely
 from gossipd.daemon.settings.config import load_config
 from gossipd.errors import InputError
@@ -21,6 +22,7 @@ from gossipd.formats.table import excerpt
 from gossipd.planning import compose, layout
 from gossipd.planning.configs import DEFAULT_DOMAIN, DEFAULT_SOURCE, config_files
 from gossipd.planning.drawing import draw
+from gossipd.planning.geojson import as_geojson
 from gossipd.planning.outputs import Output, write_all
 from gossipd.planning.pace import MAX_ROUND, recommended_round
 from gossipd.planning.stations import StationFile, read_stations
@@ -41,7 +43,7 @@ EXAMPLES = {
 
 def configure(parser: argparse.ArgumentParser) -> None:
     stations = parser.add_mutually_exclusive_group(required=True)
-    stations.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a CSV of stations")
+    stations.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a list of stations")
     stations.add_argument("--city", action="store_true", help="invent 100 stations instead")
     parser.add_argument("--json", action="store_true", help="print the plan as JSON")
     parser.add_argument(
@@ -54,6 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("writing files")
     group.add_argument("--svg", type=_path, metavar="FILE", help="draw the network")
+    group.add_argument("--geojson", type=_path, metavar="FILE", help="write the network for a GIS")
     group.add_argument("--compose", type=_path, metavar="DIR", help="write a Compose project")
     group.add_argument("--configs", type=_path, metavar="DIR", help="write each station's TOML")
     group.add_argument("--force", action="store_true", help="replace files that differ")
@@ -97,10 +100,10 @@ def run(args: argparse.Namespace) -> int:
     plan = _describe(network, radius) | (_describe_file(file, network) if file else {})
 
     outputs = list(_deployments(args, network, plan))
-    if args.svg:
-        stations = file.stations if file else ()
-        left_out = [station for station in stations if station.id not in network.graph]
-        outputs.append(Output(args.svg, draw(network, left_out)))
+    left_out = [each for each in (file.stations if file else ()) if each.id not in network.graph]
+    for path, render in (args.svg, draw), (args.geojson, as_geojson):
+        if path:
+            outputs.append(Output(path, render(network, left_out)))
     write_all(outputs, force=args.force, inputs=[args.file] if file else [])
     plan["files"] = [str(output.path) for output in outputs]
 
@@ -162,6 +165,7 @@ def _deployments(
 
 
 def _warnings(args: argparse.Namespace, network: Network, plan: dict[str, Any]) -> Iterator[str]:
+    yield from plan["warnings"]
     entries, fit = plan["neighbour_entries"], compose.links_that_fit(network)
     if entries > compose.DEFAULT_NEIGHBOUR_ENTRIES and (args.compose or not args.configs):
         thinner = f"use --max-links {fit}, or " if fit >= plan["nodes"] else ""
@@ -196,6 +200,8 @@ def _describe(network: Network, radius: float) -> dict[str, Any]:
         "dropped": [],
         "columns": None,
         "rows": None,
+        "taken": {},
+        "warnings": [],
     }
 
 
@@ -208,7 +214,10 @@ def _describe_file(file: StationFile, network: Network) -> dict[str, Any]:
             "used": len(file.stations),
             "repeats": file.repeats,
             "skipped": file.skipped,
+            "counted_by": file.noun,
         },
+        "taken": file.taken,
+        "warnings": file.warnings,
     }
 
 
@@ -222,6 +231,7 @@ def _report(plan: dict[str, Any]) -> Iterator[str]:
     yield f"Connectivity  {connectivity}"
     yield f"Round         {plan['round']:,} s or more, at an interval of {_DEFAULTS.interval:g} s"
     yield f"Readings      {(columns['reading'] or 'none') if columns else 'invented'}"
+    yield from aligned(plan["taken"])
     yield from _section(
         "Links whose loss would split the network", [f"{a} -- {b}" for a, b in plan["bridges"]]
     )
@@ -245,7 +255,7 @@ def _account_for(rows: dict[str, Any]) -> Iterator[str]:
     for reason, lines in rows["skipped"].items():
         shown = ", ".join(map(str, lines[:_LINES_SHOWN]))
         more = " and more (--json lists all)" if len(lines) > _LINES_SHOWN else ""
-        yield f"  {len(lines):,} had {reason}: line {shown}{more}"
+        yield f"  {len(lines):,} had {reason}: {rows['counted_by']} {shown}{more}"
 
 
 def _section(title: str, entries: Sequence[str]) -> Iterator[str]:

@@ -4,17 +4,18 @@ import argparse
 import math
 from collections.abc import Callable
 
+from gossipd.cli.table_flags import MARKS, TABLE_FLAGS, add_table_flags
 from gossipd.planning.stations import FileOptions
 from gossipd.planning.topology import DEFAULT_RADIUS
 
 _COLUMNS = {
     "--id-column": "tells stations apart (default: an id, or else a name)",
     "--reading-column": "holds the readings (default: a temperature)",
-    "--lat-column": "holds the latitude",
-    "--lon-column": "holds the longitude",
+    "--lat-column": "holds the latitude, or the northing",
+    "--lon-column": "holds the longitude, or the easting",
     "--coordinates-column": "holds both, as `latitude, longitude`",
 }
-_MARKS = {"point": ".", "comma": ","}
+_POSITIONS = "--crs", "--pair-order", "--letter-o"
 
 
 def add_station_flags(parser: argparse.ArgumentParser) -> None:
@@ -27,11 +28,21 @@ def add_station_flags(parser: argparse.ArgumentParser) -> None:
     )
     for flag, purpose in _COLUMNS.items():
         group.add_argument(flag, metavar="NAME", help=f"the column that {purpose}")
-    group.add_argument("--decimal", choices=_MARKS, help="the decimal mark, for numbers like 1,013")
+    group.add_argument(
+        "--crs", metavar="NAME", help="the grid of the positions: lv95, bng, utm32n or an EPSG code"
+    )
+    group.add_argument(
+        "--pair-order",
+        choices=("lat,lon", "lon,lat"),
+        metavar="ORDER",
+        help="lat,lon or lon,lat, for two in one cell",
+    )
+    group.add_argument("--letter-o", choices=("east", "west"), help="what O means in a longitude")
+    add_table_flags(group)
 
 
 def station_flags_given(args: argparse.Namespace) -> list[str]:
-    flags = ("--radius", *_COLUMNS, "--decimal")
+    flags = ("--radius", *_COLUMNS, *_POSITIONS, *TABLE_FLAGS)
     return [flag for flag in flags if getattr(args, flag[2:].replace("-", "_")) is not None]
 
 
@@ -42,7 +53,13 @@ def file_options(args: argparse.Namespace) -> FileOptions:
         lat_column=args.lat_column,
         lon_column=args.lon_column,
         coordinates_column=args.coordinates_column,
-        decimal_mark=_MARKS.get(args.decimal),
+        crs=args.crs,
+        pair_order=args.pair_order,
+        letter_o=args.letter_o,
+        decimal_mark=MARKS.get(args.decimal),
+        missing=args.missing,
+        encoding=args.encoding,
+        sheet=args.sheet,
     )
 
 

@@ -44,7 +44,9 @@ def series_choices(args: argparse.Namespace) -> Choices:
 
 
 def aligned(taken: Mapping[str, str]) -> Iterator[str]:
-    return (f"{name.capitalize():14}{meaning}" for name, meaning in taken.items())
+    """What the columns mean, and then what the file is."""
+    for name in sorted(taken, key=("format", "sheet", "encoding").__contains__):
+        yield f"{name[0].upper() + name[1:]:14}{taken[name]}"
 
 
 def tell(taken: Mapping[str, str], warnings: Iterable[str]) -> None:

@@ -4,17 +4,22 @@ A file may be a list of stations or a log with many rows for each. Either way a 
 first row that has a position and a reading, or just a position if the file has no readings.
 """
 
-import re
+import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
 from itertools import chain
 from pathlib import Path
 
 from gossipd.errors import InputError
-from gossipd.formats.coordinates import parse_pair, parse_position
-from gossipd.formats.numbers import AmbiguousNumberError, decimal_marks, parse_number, unit_of
-from gossipd.formats.table import Row, Table, excerpt, read_table
+from gossipd.formats import positions, readings
+from gossipd.formats.coordinates import Position
+from gossipd.formats.layouts.features import OWN_ID
+from gossipd.formats.numbers import AmbiguousNumberError, decimal_marks, unit_of
+from gossipd.formats.positions import PositionOptions, position_columns, position_reader
+from gossipd.formats.table import Row, Table, read_table
+from gossipd.formats.words import counted, excerpt
 
 MAX_ID_LENGTH = 128
 
@@ -24,28 +29,16 @@ _ID = (
     ("id", "sensor id", "node id", "device id", "site id", "kennung"),
     ("name", "station", "station name", "stationsname", "messstation", "messstelle"),
     ("sensor", "sensor name", "node", "site", "standort", "bezeichnung", "ort"),
-)
-_READING = (
-    ("air temperature", "air temp", "lufttemperatur"),
-    ("temperature", "temperatur", "temp", "temperature c", "temperatur c", "temp c"),
-    ("reading", "value", "messwert", "wert"),
-)
-_LATITUDE = ("latitude", "lat", "breite", "breitengrad", "geobreite", "geographische breite")
-_LONGITUDE = (
-    *("longitude", "lon", "long", "lng"),
-    *("länge", "längengrad", "geolänge", "geographische länge"),
-)
-_LONGITUDE_FIRST = ("lon lat", "long lat", "lng lat", "longitude latitude")
-_PAIR = (
-    (
-        *("coordinates", "coords", "koordinaten", "geo point", "geo point 2d"),
-        *("lat lon", "lat long", "lat lng", "latitude longitude", *_LONGITUDE_FIRST),
-    ),
-    ("position", "gps", "geometry", "wkt"),
-    ("location",),
+    ("site name", "nom", "nom usuel", "nombre", "nome", "naam", "nazwa", "název", "estación"),
+    ("title", "label", "code", "stn"),
+    (OWN_ID,),
 )
 _HOST = (("host", "host name", "rechnername"), ("ip", "ip address", "ip adresse"))
-_HEADINGS = tuple(chain(*_ID, *_READING, _LATITUDE, _LONGITUDE, *_PAIR, *_HOST))
+_HEADINGS = (*chain(*_ID, *readings.HEADINGS, *_HOST), *positions.HEADINGS)
+_NOWHERE = (0, 0)
+_SAME_PLACE = 50.0
+"""Metres. A receiver's fix wanders by less."""
+_TWINS_NAMED = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,15 +60,15 @@ class Dropped:
 
 
 @dataclass(frozen=True)
-class FileOptions:
+class FileOptions(PositionOptions):
     """What the user has settled about a file. The rest is worked out from the file."""
 
     id_column: str | None = None
     reading_column: str | None = None
-    lat_column: str | None = None
-    lon_column: str | None = None
-    coordinates_column: str | None = None
     decimal_mark: str | None = None
+    missing: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
     host_column: str | None = None
     with_hosts: bool = False
     """Whether hosts are wanted. If not, their columns cannot make a file ambiguous."""
@@ -94,45 +87,101 @@ class StationFile:
     """The lines that could not be used, by reason."""
     id_column: str
     reading_column: str | None
+    taken: Mapping[str, str] = field(default_factory=dict)
+    """How the file was read: its format, encoding, columns and unit."""
+    warnings: Sequence[str] = ()
+    noun: str = "line"
+    """What the numbers in `skipped` count."""
 
 
 def read_stations(path: Path, options: FileOptions | None = None) -> StationFile:
     """The stations of a file, in its order. There is at least one."""
     options = options or FileOptions()
     chosen = [name for flag, name in vars(options).items() if name and flag.endswith("_column")]
-    table = read_table(path, "station file", (*_HEADINGS, *chosen))
-    position_columns = _position_columns(table, options)
-    id_column = table.column(*_ID, flag="--id-column", chosen=options.id_column)
-    if id_column is None:
-        raise table.missing("no column looks like the stations' ids", "--id-column")
-    reading_column = _reading_column(table, options) if options.with_readings else None
-    reader = _RowReader(table, id_column, position_columns, reading_column, options.decimal_mark)
-    hosts = _hosts(table, id_column, options) if options.with_hosts else {}
-
-    stations: dict[str, Station] = {}
-    excuses: dict[str, str] = {}
-    skipped: dict[str, list[int]] = defaultdict(list)
-    rows = repeats = 0
-    for row in table.rows(*reader.columns):
-        rows += 1
-        try:
-            station = reader.station(row)
-        except _UnusableRowError as error:
-            skipped[error.reason].append(row.line)
-            excuses.setdefault(row.cells[0], f"{error} on line {row.line}")
-        else:
-            repeats += stations.setdefault(station.id, station) is not station
-    if not stations:
-        raise _no_stations(table, excuses)
+    table = read_table(
+        path,
+        "station file",
+        (*_HEADINGS, *chosen),
+        essential=(*positions.HEADINGS, *chosen),
+        encoding=options.encoding,
+        sheet=options.sheet,
+    )
+    reader = _RowReader(table, options)
+    found = _Gathering(table, reader)
+    if reader.met_nowhere and _around_nowhere(found.stations):
+        reader.nowhere_is_a_place = True
+        found = _Gathering(table, reader)
+        if sum((s.latitude, s.longitude) == _NOWHERE for s in found.stations.values()) > 1:
+            table.notes.warn("several stations are at 0,0, which often stands for no position")
+    if not found.stations:
+        raise _no_stations(table, found.excuses)
+    hosts = _hosts(table, reader.id, options) if options.with_hosts else {}
+    stations = found.stations
     return StationFile(
         stations=tuple(replace(s, host=hosts[i]) if i in hosts else s for i, s in stations.items()),
-        dropped=tuple(Dropped(i, why) for i, why in excuses.items() if i and i not in stations),
-        rows=rows,
-        repeats=repeats,
-        skipped=dict(skipped),
-        id_column=table.header.cells[id_column],
-        reading_column=None if reading_column is None else table.header.cells[reading_column],
+        dropped=tuple(
+            Dropped(i, why) for i, why in found.excuses.items() if i and i not in stations
+        ),
+        rows=found.rows,
+        repeats=found.repeats,
+        skipped=dict(found.skipped),
+        id_column=table.header.cells[reader.id],
+        reading_column=None if reader.reading is None else table.header.cells[reader.reading],
+        taken=table.notes.taken,
+        warnings=(*table.notes.warnings, *found.twins()),
+        noun=table.grid.noun,
     )
+
+
+class _Gathering:
+    """One pass over the rows."""
+
+    def __init__(self, table: Table, reader: "_RowReader") -> None:
+        self.stations: dict[str, Station] = {}
+        self.excuses: dict[str, str] = {}
+        self.skipped: dict[str, list[int]] = defaultdict(list)
+        self.rows = self.repeats = 0
+        self._noun = table.grid.noun
+        self._lines: dict[str, int] = {}
+        self._elsewhere: dict[str, tuple[int, float]] = {}
+        for row in table.rows(*reader.columns):
+            self.rows += 1
+            try:
+                self._add(reader.station(row), row.line)
+            except _UnusableRowError as error:
+                self.skipped[error.reason].append(row.line)
+                self.excuses.setdefault(row.cells[0], f"{error} on {self._noun} {row.line}")
+
+    def twins(self) -> Iterator[str]:
+        """An id in two places may be a station that moved, or two that share a name."""
+        for id, (line, metres) in list(self._elsewhere.items())[:_TWINS_NAMED]:
+            yield (
+                f"{excerpt(id)} is in two places, on {self._noun}s {self._lines[id]} and {line}, "
+                f"{metres:,.0f} m apart, and only the first is used; "
+                "if they are two stations, rename one or choose another --id-column"
+            )
+        if (more := len(self._elsewhere) - _TWINS_NAMED) > 0:
+            yield f"the same goes for {counted(more, 'other id')}"
+
+    def _add(self, station: Station, line: int) -> None:
+        if (first := self.stations.setdefault(station.id, station)) is station:
+            self._lines[station.id] = line
+            return
+        self.repeats += 1
+        if (metres := _roughly_apart(first, station)) > _SAME_PLACE:
+            self._elsewhere.setdefault(station.id, (line, metres))
+
+
+def _roughly_apart(one: Station, other: Station) -> float:
+    across = (one.longitude - other.longitude + 180) % 360 - 180
+    across *= math.cos(math.radians((one.latitude + other.latitude) / 2))
+    return 111_195 * math.hypot(one.latitude - other.latitude, across)
+
+
+def _around_nowhere(stations: Mapping[str, Station]) -> bool:
+    """0,0 is open sea, and stands for no position, unless a made-up network is drawn round it."""
+    near = sum(max(abs(s.latitude), abs(s.longitude)) < 3 for s in stations.values())
+    return 2 * near >= len(stations)
 
 
 class _UnusableRowError(Exception):
@@ -144,17 +193,22 @@ class _UnusableRowError(Exception):
 class _RowReader:
     """Makes a station of a row whose cells are `columns`: id, position, and any reading."""
 
-    def __init__(
-        self, table: Table, id: int, position: list[int], reading: int | None, mark: str | None
-    ) -> None:
+    def __init__(self, table: Table, options: FileOptions) -> None:
+        position = position_columns(table, options)
+        if (id := table.column(*_ID, flag="--id-column", chosen=options.id_column)) is None:
+            raise table.missing("no column looks like the stations' ids", "--id-column")
+        reading = _reading_column(table, options) if options.with_readings else None
+        self.id, self.reading = id, reading
         self.columns = [id, *position] if reading is None else [id, *position, reading]
+        self.met_nowhere = self.nowhere_is_a_place = False
         self._table = table
         self._position = slice(1, 1 + len(position))
-        self._has_readings = reading is not None
-        heading = table.header.cells[position[0]].casefold()
-        self._longitude_first = re.match("(lon|lng).*lat", heading) is not None
-        self._mark = mark or (None if reading is None else _decimal_mark(table, reading, position))
+        self._place = lru_cache(maxsize=1 << 14)(position_reader(table, position, options))
         self._unit = ""
+        self._gauge = None
+        if reading is not None:
+            mark = cache(lambda: options.decimal_mark or _decimal_mark(table, reading, position))
+            self._gauge = readings.Gauge(table, reading, mark, options.missing)
 
     def station(self, row: Row) -> Station:
         id = row.cells[0]
@@ -163,32 +217,30 @@ class _RowReader:
         if len(id) > MAX_ID_LENGTH:
             raise _UnusableRowError(f"an id of more than {MAX_ID_LENGTH} characters")
         position = self._read_position(row.cells[self._position])
-        return Station(id, *position, self._read_reading(row) if self._has_readings else None)
+        return Station(id, *position, self._read_reading(self._gauge, row) if self._gauge else None)
 
-    def _read_position(self, cells: tuple[str, ...]) -> tuple[float, float]:
+    def _read_position(self, cells: tuple[str, ...]) -> Position:
         if not all(cells):
             raise _UnusableRowError("no coordinates")
-        if len(cells) == 1:
-            position = parse_pair(cells[0], longitude_first=self._longitude_first)
-        else:
-            position = parse_position(*cells)
-        if position is None:
+        if (position := self._place(*cells)) is None:
             raise _UnusableRowError("unreadable coordinates", " ".join(cells))
+        if position == _NOWHERE and not self.nowhere_is_a_place:
+            self.met_nowhere = True
+            raise _UnusableRowError("no position but 0,0")
         return position
 
-    def _read_reading(self, row: Row) -> float:
+    def _read_reading(self, gauge: readings.Gauge, row: Row) -> float:
         text = row.cells[-1]
         try:
-            reading = parse_number(text, self._mark)
+            reading = gauge.read(text)
         except AmbiguousNumberError as error:
-            problem = (
-                f"{excerpt(text)} may have decimals or thousands; "
-                "say which mark is decimal with --decimal point or --decimal comma"
-            )
-            raise self._table.error(row.line, problem) from error
+            raise readings.ambiguous(self._table, row.line, text) from error
         if reading is None:
             raise _UnusableRowError("unreadable reading" if text else "no reading", text)
-        unit = unit_of(text)
+        if math.isnan(reading):
+            raise _UnusableRowError("no reading")
+        unit = "" if text[-1].isdigit() else unit_of(text)
+        unit = "c" if unit == "f" else unit
         self._unit = self._unit or unit
         if unit not in ("", self._unit):
             problem = f"{excerpt(text)} is not in the unit of the readings above; use one unit"
@@ -196,26 +248,10 @@ class _RowReader:
         return reading
 
 
-def _position_columns(table: Table, options: FileOptions) -> list[int]:
-    """The latitude's and the longitude's, or the one that holds both."""
-    apart = options.lat_column is not None or options.lon_column is not None
-    if options.coordinates_column is None:
-        north = table.column(_LATITUDE, flag="--lat-column", chosen=options.lat_column)
-        east = table.column(_LONGITUDE, flag="--lon-column", chosen=options.lon_column)
-        if north is not None and east is not None:
-            return [north, east]
-    elif apart:
-        raise InputError("give --coordinates-column or --lat-column and --lon-column, not both")
-    pair = table.column(*_PAIR, flag="--coordinates-column", chosen=options.coordinates_column)
-    if pair is None or apart:
-        flags = "--lat-column and --lon-column, or --coordinates-column,"
-        raise table.missing("no columns look like a latitude and a longitude", flags)
-    return [pair]
-
-
 def _reading_column(table: Table, options: FileOptions) -> int | None:
     """One that is empty throughout counts as none."""
-    column = table.column(*_READING, flag="--reading-column", chosen=options.reading_column)
+    flag = "--reading-column"
+    column = table.column(*readings.HEADINGS, flag=flag, chosen=options.reading_column)
     has_any = column is not None and any(row.cells[0] for row in table.rows(column))
     return column if has_any else None
 
