@@ -21,6 +21,7 @@ COMMANDS = {
     "status": "show a node's estimate and links, and what is wrong",
     "monitor": "watch many nodes on one page",
     "read": "try a sensor once",
+    "judge": "find the broken sensors in a table of past readings",
     "plan": "turn a file of stations into a network",
     "keygen": "make a key for a network",
     "simulate": "simulate an algorithm on a graph",

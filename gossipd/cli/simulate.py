@@ -105,7 +105,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if args.plot:
-        _check_plot(args.plot)
+        plots.check_target(args.plot)
     if args.checkpoints is None:
         args.checkpoints = _PLOT_CHECKPOINTS if args.plot else DEFAULTS["checkpoints"]
     graphs, own = _graphs(args), OwnFiles()
@@ -144,14 +144,6 @@ def progress_bar() -> Iterator[Progress]:
         console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
     ) as bar:
         yield bar
-
-
-def _check_plot(path: Path) -> None:
-    if path.suffix.lower()[1:] not in plots.FORMATS:
-        raise InputError(f"--plot is {str(path)!r}; it must end in .png, .svg or .pdf")
-    if not os.path.isdir(path.parent):  # noqa: PTH112 (Path raises for a name that is too long)
-        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-    plots.check_can_plot()
 
 
 def _number(kind: type) -> Callable[[str], Any]:

@@ -1,6 +1,7 @@
 """What every picture has in common. matplotlib is imported only when one is drawn."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from pathlib import Path
@@ -33,6 +34,15 @@ def check_can_plot() -> None:
         import matplotlib.figure  # noqa: F401
     except ImportError as error:
         raise InputError("drawing needs the `lab` extra: pip install matplotlib numba") from error
+
+
+def check_target(path: Path) -> None:
+    """Refuse a --plot that could not be written, before the work is done."""
+    if path.suffix.lower()[1:] not in FORMATS:
+        raise InputError(f"--plot is {str(path)!r}; it must end in .png, .svg or .pdf")
+    if not os.path.isdir(path.parent):  # noqa: PTH112 (Path raises for a name that is too long)
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    check_can_plot()
 
 
 def count_trials(count: int) -> str:

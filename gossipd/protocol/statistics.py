@@ -104,7 +104,7 @@ def _summarize_line(readings: Sequence[float], alpha: float, metric: Metric) -> 
     cut = cut_size(alpha, len(readings))
     kept = readings[cut : len(readings) - cut]
     kept_mean, median = _mean(kept), _median(readings)
-    distances = sorted(abs(saturate(reading - median)) for reading in readings)
+    distances = sorted([abs(reading - median) for reading in readings])
     spread = max(_MAD_TO_SIGMA * _median(distances), _step(readings, median), metric.min_spread)
     return Summary(
         low_cut=kept[0],
@@ -133,7 +133,7 @@ def _along(reading: float, summary: Summary) -> float:
 
 def _mean(ascending: Sequence[float]) -> float:
     twice_the_count = 2 * len(ascending)
-    half = fsum(value / twice_the_count for value in ascending)
+    half = fsum([value / twice_the_count for value in ascending])
     return clamp(2 * half, ascending[0], ascending[-1])
 
 

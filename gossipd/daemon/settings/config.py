@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gossipd.daemon.settings.options import METRIC_KEYS, OPTIONS, PATH, Option
+from gossipd.daemon.settings.options import METRIC_KEYS, OPTIONS, PATH, Kind, Option
 from gossipd.daemon.settings.secrets import read_keyring, read_token
 from gossipd.errors import InputError
 from gossipd.formats.text import read_text
@@ -138,8 +138,7 @@ def _metric_table(name: str, table: dict[str, object], path: Path) -> dict[str, 
             if key in _SPELLINGS:
                 hint = "a setting of the node goes above the first table"
             raise InputError(f"{where} has an unknown key {spelling!r}; {hint}")
-        option = Option(key, METRIC_KEYS[key], None, "")
-        values[key] = _parse_one(option, f"{spelling} of {where}", given)
+        values[key] = parse_value(METRIC_KEYS[key], f"{spelling} of {where}", given)
     if values.get("period") == 0:
         values["period"] = None
     return values
@@ -155,22 +154,22 @@ def _suggestion(key: str, known: Collection[str]) -> str:
 def _parse(option: Option, where: str, given: object) -> Any:
     if option.separator:
         items = given if isinstance(given, list) else [given]
-        return tuple(_parse_one(option, where, item) for item in items)
-    return _parse_one(option, where, given)
+        return tuple(parse_value(option.kind, where, item) for item in items)
+    return parse_value(option.kind, where, given)
 
 
-def _parse_one(option: Option, where: str, given: object) -> Any:
+def parse_value(kind: Kind, where: str, given: object) -> Any:
     if not isinstance(given, str | int | float):
-        raise InputError(f"{where} is not a single value; it must be {option.kind.allowed}")
+        raise InputError(f"{where} is not a single value; it must be {kind.allowed}")
     try:
-        return option.kind.parse(str(given))
+        return kind.parse(str(given))
     except InputError as error:
         raise InputError(f"{where}: {error}") from error
     except ValueError:
         text = re.sub(r"//.*@", "//…@", str(given))  # a URL's password
         shown = text if text and text.isprintable() else repr(text)
         comma = ", written without a comma" if re.fullmatch(r"[\d.]*\d,[\d.,]+", text) else ""
-        problem = f"{where} is {shown[:200]}; it must be {option.kind.allowed}{comma}"
+        problem = f"{where} is {shown[:200]}; it must be {kind.allowed}{comma}"
         raise InputError(problem) from None
 
 
