@@ -1,4 +1,4 @@
-"""The shipped Compose file, run under a name, an image and a port of its own."""
+"""A Compose file of a checkout, run under a name, an image and a port of its own."""
 
 import json
 import os
@@ -42,12 +42,11 @@ def compose_command():
 
 
 class Project:
-    def __init__(self, name, image, lifeline):
-        self.name, self.image = name, image
+    def __init__(self, name, image, lifeline, checkout):
+        self.name, self.image, self.checkout = name, image, checkout
         self._lifeline = lifeline
         self._environment = os.environ | {
             "BASE": os.environ.get("BASE") or "local",
-            "COMPOSE_FILE": "docker-compose.yml",
             "COMPOSE_PROJECT_NAME": name,
             "GOSSIPD_IMAGE": image,
             "GOSSIPD_MONITOR_PORT": "0",
@@ -57,7 +56,7 @@ class Project:
         """All that it printed."""
         done = subprocess.run(
             command,
-            cwd=ROOT,
+            cwd=self.checkout,
             env=self._environment,
             pass_fds=[self._lifeline],
             stdout=subprocess.PIPE,
@@ -68,7 +67,8 @@ class Project:
         assert done.returncode == 0, f"{command[:3]} failed:\n{done.stdout[-4000:]}"
         return done.stdout
 
-    def up(self):
+    def up(self, file="docker-compose.yml"):
+        self._environment["COMPOSE_FILE"] = str(file)
         self.output = self.run("deploy/cluster.sh", "up")
         self._monitor = self.output.split()[-1]
         found = json.loads(self.run("docker", "inspect", *self.listed("container", "--all")))
@@ -105,7 +105,7 @@ class Project:
 
 
 @contextmanager
-def project():
+def project(checkout=ROOT):
     if not answers("docker", "info"):
         pytest.skip("no Docker engine answers")
     compose_command()
@@ -120,4 +120,4 @@ def project():
         stderr=subprocess.DEVNULL,
         start_new_session=True,
     ) as janitor:
-        yield Project(name, image, janitor.stdin.fileno())
+        yield Project(name, image, janitor.stdin.fileno(), checkout)

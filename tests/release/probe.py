@@ -78,6 +78,19 @@ def parser_of(program, *words):
     return found[0]
 
 
+def habits(action):
+    counts = {None: [1], "?": [0, 1], "*": [0, 1, 2], "+": [1, 2]}.get(action.nargs, [action.nargs])
+    yield from (f"takes {count} values" for count in counts)
+    yield from (f"may be {choice}" for choice in action.choices or ())
+    if isinstance(action, argparse._AppendAction):
+        yield "may be repeated"
+    stated = re.search(r"\(default: (\S+)\)", (action.help or "") % vars(action))
+    if default := stated and stated[1]:
+        with suppress(ValueError):
+            default = float(default)
+        yield f"defaults to {default}"
+
+
 def arguments():
     parsers = {f"gossipd {name}": parser_of(main, name) for name in main.COMMANDS}
     for command, parser in (parsers | {faults.COMMAND: parser_of(faults)}).items():
@@ -86,10 +99,7 @@ def arguments():
         yield f"{command} needs {[each.option_strings or places.index(each) for each in required]}"
         for action in parser._actions:
             for name in action.option_strings or [f"argument {places.index(action)}"]:
-                yield f"{command} {name} takes {action.nargs} by {type(action).__name__}"
-                yield from (f"{command} {name} {choice}" for choice in action.choices or ())
-                if action.default is not None:
-                    yield f"{command} {name} defaults to {action.default}"
+                yield from (f"{command} {name} {habit}" for habit in habits(action))
     for table in "ALGORITHMS", "GRAPHS", "RANKERS", "SAMPLINGS":
         yield from (f"gossipd simulate has {name} in {table}" for name in getattr(simulate, table))
     yield from (f"gossipd reproduce {name}" for name in reproduce.FIGURES)
@@ -100,8 +110,6 @@ def settings():
     for action in parser_of(main, "run")._actions:
         name = action.option_strings[-1].removeprefix("--")
         check = ["run", "--check", *["--profile=paper"] * (name != "profile")]
-        if default := re.search(r"\(default: ([^ ]+)\)", action.help):
-            yield f"setting {name} defaults to {default[1]}"
         for key in {name, f"{name}s", name.replace("-", "_")}:
             variable = f"GOSSIPD_{key.upper()}"
             taken = {value for value in VALUES if call(*check, **{variable: value})[0] == 0}

@@ -13,6 +13,8 @@ import pytest
 from benchmarks.releases import CHECKOUT
 
 PROBE = Path(__file__).with_name("probe.py")
+CORRECTED = {"gossipd run --min-spread defaults to 0.1"}
+"""What changed on purpose. CHANGELOG.md tells users of each."""
 
 
 @cache
@@ -30,7 +32,8 @@ def names(installation):
 )
 def test_no_name_is_lost(release, kind):
     assert names(release)[kind]
-    assert sorted(names(release)[kind] - names(CHECKOUT)[kind]) == []
+    lost = names(release)[kind] - names(CHECKOUT)[kind] - CORRECTED
+    assert not lost, "\n".join(sorted(lost))
 
 
 def matches(pattern, lines):

@@ -1,0 +1,55 @@
+"""Three containers, built from a checkout that Git made as it does on Windows."""
+
+import os
+import subprocess
+
+import pytest
+
+from benchmarks.releases import CHECKOUT, RELEASES
+from tests.deploy.compose_project import ROOT, answers, project
+from tests.release.conftest import install_or_skip
+from tests.support import wait_for
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    if not answers("git", "-C", ROOT, "ls-files", "--error-unmatch", "Makefile"):
+        pytest.skip("this copy is no Git checkout")
+    folder = tmp_path_factory.mktemp("windows")
+    command = ["git", "-c", "core.autocrlf=true", "checkout-index", "--all", f"--prefix={folder}/"]
+    subprocess.run(command, cwd=ROOT, check=True)
+    with project(folder) as cluster:
+        yield cluster
+
+
+@pytest.mark.parametrize(("shift", "version"), list(enumerate([*RELEASES, "this"])))
+def test_a_project_starts_and_is_right_whichever_version_planned_it(cluster, shift, version):
+    planner = CHECKOUT if version == "this" else install_or_skip(version)
+    readings = {"a": 10.0 + shift, "b": 12.0 + shift, "c": 17.0 + shift}
+    stations, folder = cluster.checkout / "stations.csv", cluster.checkout / f"town-{shift}"
+    rows = (f"{id},47.55{n},7.59,{value}\n" for n, (id, value) in enumerate(readings.items()))
+    stations.write_text("id,latitude,longitude,temperature\n" + "".join(rows))
+    command = [*planner.program, "plan", stations, f"--compose={folder}", "--round=10"]
+    subprocess.run(command, check=True)
+    # A project builds from the checkout that planned it, which a user upgrades in place.
+    file, context = folder / "docker-compose.yml", f'"{os.path.relpath(planner.source, folder)}"'
+    assert context in file.read_text()
+    file.write_text(file.read_text().replace(context, '".."'))
+
+    cluster.up(file)
+
+    def settled():
+        try:
+            nodes = cluster.get("/v1/nodes")
+        except OSError:
+            return None
+        return all(node["settled"] and node["nodes"] == 3 for node in nodes) and nodes
+
+    nodes = wait_for(settled)
+    assert {node["id"]: node["reading"] for node in nodes} == readings
+    assert [node["rank"] for node in nodes] == [1, 2, 3]
+    assert [node["trimmed_mean"] for node in nodes] == pytest.approx([13 + shift] * 3, abs=0.07)
+    version = cluster.run("docker", "exec", *cluster.ids(["a"]), "gossipd", "--version")
+    assert version.split() == ["gossipd", CHECKOUT.version]
