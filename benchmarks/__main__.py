@@ -6,7 +6,18 @@ A benchmark is a module here with `main()`, which returns 1 if it misses a goal.
 import subprocess
 import sys
 
-NAMES = "network", "exchanges", "scale", "load", "soak", "kernels", "stations", "verdicts", "judge"
+NAMES = (
+    "network",
+    "exchanges",
+    "scale",
+    "load",
+    "soak",
+    "kernels",
+    "stations",
+    "verdicts",
+    "nearby",
+    "judge",
+)
 
 # Counting packets needs a loopback interface that nothing else uses.
 _ALONE = "unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"

@@ -132,13 +132,18 @@ class Network:
     def _watch(
         self, watch: Watch, station: int, start: int, end: int, replaced: dict[int, float]
     ) -> Iterator[tuple[int, Alarms]]:
-        for clock, readings, summary in self.hours:
-            if start <= clock < end and station in readings:
-                if clock in replaced:
-                    readings = readings | {station: replaced[clock]}
-                    summary = _summary(readings.values())
-                judgement = watch.observe(clock * HOUR, readings[station], summary)
-                yield clock, (judgement is not HEALTHY, is_outlier(readings[station], summary))
+        for hour in self.hours:
+            if start <= hour.clock < end and station in hour.readings:
+                reading = replaced.get(hour.clock, hour.readings[station])
+                summary = self.standard(hour, station, reading)
+                judgement = watch.observe(hour.clock * HOUR, reading, summary)
+                yield hour.clock, (judgement is not HEALTHY, is_outlier(reading, summary))
+
+    def standard(self, hour: Hour, station: int, reading: float) -> Summary:
+        """What the station is judged against, when it gives that reading."""
+        if reading == hour.readings[station]:
+            return hour.summary
+        return _summary((hour.readings | {station: reading}).values())
 
 
 def _summary(readings: Iterable[float]) -> Summary:
@@ -171,12 +176,12 @@ def _rate(networks: Sequence[Network], judge: int) -> float:
     return sum(network.false_alarms(judge) for network in networks) / (weeks or 1)
 
 
-def main(paths: Sequence[Path] = ()) -> int:
+def main(paths: Sequence[Path] = (), kind: type[Network] = Network) -> int:
     paths = paths or [DATA / f"{name}.csv" for name in NETWORKS]
     if absent := [path for path in paths if not path.exists()]:
         print(f"skipped: there is no {absent[0]}")
         return 0
-    networks = [Network(path) for path in paths]
+    networks = [kind(path) for path in paths]
     groups = {network.name: [network] for network in networks} | {"all": networks}
     outcomes: dict[tuple[str, int], Outcomes] = {
         (name, judge): {fault: [] for fault in FAULTS} for name in groups for judge in range(2)
