@@ -14,6 +14,7 @@ NAMES = (
     "soak",
     "kernels",
     "stations",
+    "files",
     "verdicts",
     "nearby",
     "judge",

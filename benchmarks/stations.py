@@ -22,7 +22,7 @@ RUNS = 3
 ALLOWED_RATIO = 15
 
 # A child's peak memory starts from its parent's, so the parent must be a small one.
-_METER = """
+METER = """
 import resource, subprocess, sys
 status = subprocess.run(sys.argv[1:], capture_output=True).returncode
 used = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -46,7 +46,7 @@ def write_log(path: Path, stations: Sequence[Station], rows_each: int) -> None:
 
 
 def measure(label: str, path: Path, expected_status: int = 0) -> Cost:
-    command = [sys.executable, "-c", _METER, sys.executable, "-m", "gossipd", "plan", str(path)]
+    command = [sys.executable, "-c", METER, sys.executable, "-m", "gossipd", "plan", str(path)]
     runs = [subprocess.check_output(command, text=True).split() for _ in range(RUNS)]
     if any(int(run[0]) != expected_status for run in runs):
         raise SystemExit(f"{label}: plan did not exit with status {expected_status}")

@@ -2,7 +2,6 @@
 
 import argparse
 import asyncio
-import io
 import signal
 import sys
 import time
@@ -112,8 +111,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     scenario = _scenario(args)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     readings = scenario.readings(0)

@@ -7,6 +7,7 @@ never pays for numpy.
 
 import argparse
 import importlib
+import io
 import re
 import sys
 from collections.abc import Mapping, Sequence
@@ -44,6 +45,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that a terminal cannot show
     words = list(sys.argv[1:] if argv is None else argv)
     parser = _Parser(prog="gossipd", description="Ranks and trimmed means for sensor networks.")
     parser.add_argument("--version", action="version", version=f"gossipd {__version__}")

@@ -18,12 +18,12 @@ _MONTHS = (
     *("jun|juin|giu", "jul|juil|lug", "aug|ao[uû]|ago", "sep|set", "oct|okt|ott|out", "nov"),
     "d[eéi]c|dez",
 )
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "eet": 2, "eest": 3}
-_ZONES |= {"cet": 1, "mez": 1, "met": 1, "cest": 2, "mesz": 2, "mest": 2}
-_ZONES |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "eet": 2, "eest": 3}
+ZONES |= {"cet": 1, "mez": 1, "met": 1, "cest": 2, "mesz": 2, "mest": 2}
+ZONES |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 CLOCK = re.compile(
     r"(?<![\d:])(\d{1,4})[:h]([0-5]\d)(?:(?::|min)([0-5]\d(?:[.,]\d+)?)s?)? ?"
-    rf"(?:([ap])\.? ?m\.?|uhr)? ?({'|'.join(_ZONES)})? ?(?:([+-])(\d\d?):?(\d\d)?)?$"
+    rf"(?:([ap])\.? ?m\.?|uhr)? ?({'|'.join(ZONES)})? ?(?:([+-])(\d\d?):?(\d\d)?)?$"
 )
 _DOTTED_CLOCK = re.compile(r"(?<=\d[ t])(\d\d?)\.(\d\d)(?:\.(\d\d))?$")
 _NAMED_DATE = re.compile(
@@ -77,7 +77,7 @@ def time_of_day(text: str) -> tuple[float, bool]:
     hours, minutes, seconds, half, zone, sign, zone_hours, zone_minutes = clock.groups("")
     hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
     ahead = int(f"{sign}1") * (60 * int(zone_hours or 0) + int(zone_minutes or 0))
-    ahead += 60 * _ZONES.get(zone, 0)
+    ahead += 60 * ZONES.get(zone, 0)
     total = 3600 * hour + 60 * (int(minutes) - ahead) + float(seconds.replace(",", ".") or 0)
     return total, bool(zone or sign)
 

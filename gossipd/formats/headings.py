@@ -4,6 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from gossipd.formats.dates import ZONES
 from gossipd.formats.units import plain_unit
 
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
@@ -33,7 +34,7 @@ def key(heading: str) -> str:
 
 
 def unit_in(heading: str) -> str:
-    """ "c" or "f" for those two however they are spelled, or else what is in brackets."""
+    """The letter c or f for those two scales in any spelling, or else what is in brackets."""
     if scale := _SCALE.search(_plain(heading)) or _LETTER.search(_bare(heading)):
         return plain_unit(next(filter(None, scale.groups())))
     bracket = _BRACKETS.search(heading[:_LONGEST])
@@ -43,7 +44,8 @@ def unit_in(heading: str) -> str:
 def offset_in(heading: str) -> int | None:
     """Seconds ahead of UTC, from a heading such as `Date Time, GMT+01:00`."""
     if (zone := _ZONE.search(_plain(heading))) is None:
-        return None
+        named = (ZONES.get(bracket[1:-1]) for bracket in _BRACKETS.findall(_plain(heading)))
+        return next((3600 * hours for hours in named if hours is not None), None)
     sign, hours, minutes = zone.groups("0")
     return (-60 if sign == "-" else 60) * (60 * int(hours) + int(minutes))
 

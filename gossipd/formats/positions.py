@@ -53,6 +53,9 @@ _GERMAN = re.compile("laenge|koordinaten|lengte")
 _ROMANCE = re.compile("longitud$|longitudine|coordenadas|coordonnees|^nom(?:e|bre)?$|^estacion$")
 _ROWS_STUDIED = 20_000
 
+_Studied = dict[tuple[str, ...], int]
+"""The distinct positions of a table as they are written, each with its first line."""
+
 Reader = Callable[..., Position | None]
 """Takes the cells of the position's columns."""
 
@@ -69,7 +72,25 @@ class PositionOptions:
     """`east` or `west`."""
 
 
-def position_columns(table: Table, options: PositionOptions) -> list[int]:
+def find_positions(table: Table, options: PositionOptions) -> tuple[list[int], Reader]:
+    """The columns that hold a position, and what reads their cells."""
+    columns = _columns(table, options)
+    letters = _hemispheres(table, columns)
+
+    def joined(cells: tuple[str, ...]) -> tuple[str, ...]:
+        return (f"{cells[0]} {cells[2]}", f"{cells[1]} {cells[3]}") if letters else cells
+
+    studied: _Studied = {}
+    for row in table.rows(*columns, *letters):
+        if all(row.cells):
+            studied.setdefault(joined(row.cells), row.line)
+        if len(studied) == _ROWS_STUDIED:
+            break
+    read = _reader(table, columns, options, studied)
+    return columns + letters, lambda *cells: read(*joined(cells))
+
+
+def _columns(table: Table, options: PositionOptions) -> list[int]:
     """The northward one and the eastward one, or the one that holds both."""
     chosen = options.lat_column, options.lon_column
     apart = chosen != (None, None)
@@ -109,13 +130,19 @@ def _axes(
     return found
 
 
-def position_reader(table: Table, columns: list[int], options: PositionOptions) -> Reader:
-    studied: dict[tuple[str, ...], int] = {}
-    for row in table.rows(*columns):
-        if all(row.cells):
-            studied.setdefault(row.cells, row.line)
-        if len(studied) == _ROWS_STUDIED:
-            break
+def _hemispheres(table: Table, columns: list[int]) -> list[int]:
+    """The columns of N or S and of E or W, where each follows one of unsigned degrees."""
+    if len(columns) != 2 or max(columns) + 1 == len(table.header.cells):
+        return []
+    north, east = ({text.upper() for text in table.sample(column + 1)} for column in columns)
+    lettered = north and east and north <= set("NS") and east <= set("EWO")
+    signed = any(text[0] == "-" for column in columns for text in table.sample(column))
+    return [column + 1 for column in columns] if lettered and not signed else []
+
+
+def _reader(
+    table: Table, columns: list[int], options: PositionOptions, studied: _Studied
+) -> Reader:
     crs = options.crs or (table.grid.crs if columns == [table.grid.geometry] else None)
     if crs and not is_wgs84(crs):
         return _on_a_grid(table, columns, Projection(crs), studied)
@@ -134,7 +161,7 @@ def position_reader(table: Table, columns: list[int], options: PositionOptions) 
     return read
 
 
-def _refuse_a_grid(table: Table, read: Reader, studied: dict[tuple[str, ...], int]) -> None:
+def _refuse_a_grid(table: Table, read: Reader, studied: _Studied) -> None:
     """A few small numbers, such as 0 for no position, do not make a grid's into degrees."""
     large = [cells for cells in studied if min(map(abs, _metres(cells, ".") or (0,))) > 1000]
     unread = [cells for cells in large if not read(*cells)]
@@ -146,7 +173,7 @@ def _refuse_a_grid(table: Table, read: Reader, studied: dict[tuple[str, ...], in
         )
 
 
-def _doubt_x_and_y(table: Table, columns: list[int], studied: dict[tuple[str, ...], int]) -> None:
+def _doubt_x_and_y(table: Table, columns: list[int], studied: _Studied) -> None:
     """Small numbers under X and Y may be degrees, or metres across a room."""
     if re.search("lat|breit|breed", key(table.header.cells[columns[0]])):
         return
@@ -196,7 +223,7 @@ def _longitude_first(table: Table, column: int, chosen: str | None, cells: list[
 
 
 def _on_a_grid(
-    table: Table, columns: list[int], projection: Projection, studied: dict[tuple[str, ...], int]
+    table: Table, columns: list[int], projection: Projection, studied: _Studied
 ) -> Reader:
     marks = decimal_marks(cell for cells in studied for cell in cells)
     mark = "," if marks == {","} else "."

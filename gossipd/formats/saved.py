@@ -12,7 +12,7 @@ from typing import BinaryIO
 
 from gossipd.errors import InputError
 from gossipd.formats.notes import Notes, library
-from gossipd.formats.text import decode_line, evident_encoding, read_bytes
+from gossipd.formats.text import evident_encoding, read_bytes
 from gossipd.formats.words import excerpt, tidy
 
 _WESTERN = "cp1252"
@@ -21,6 +21,7 @@ _CODE_PAGES = (
     *("mac-roman", "gb18030", "big5"),
 )
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
+_STRAY = re.compile(r"[\udc80-\udcff]")
 _FOREIGN_WORD = re.compile(r"[A-Za-z]{0,30}[^\x00-\x7f](?:[A-Za-z]|[^\x00-\x7f]){0,30}")
 _SIGNS = re.compile(r"[°ºµ][A-Za-z]{0,2}|[A-Za-z]{0,2}[²³]|[\W¹]")
 # No western language has a sign inside a word, or four accented letters in a row.
@@ -59,7 +60,7 @@ class SavedFile:
                 yield from text
                 return
             for line in text:
-                yield line if line.isascii() else decode_line(line.encode("latin-1"), encoding)
+                yield line if line.isascii() else _decoded(line.encode("latin-1"), encoding)
 
     @contextmanager
     def _blamed(self) -> Iterator[None]:
@@ -78,7 +79,9 @@ class SavedFile:
         """Its name, and whether it is only for the lines that are not UTF-8."""
         evident = evident_encoding(self.head)
         declared = _DECLARED.match(self.head)
-        named = self._chosen or (declared[1].decode() if declared else "")
+        # An editor that saves in a code page leaves a declaration of UTF-8 standing.
+        trusted = declared and not declared[1].lower().startswith(b"utf")
+        named = self._chosen or (declared[1].decode() if declared and trusted else "")
         if evident or named:
             encoding = evident or self._codec(named)
             self.notes.taken["encoding"] = encoding.removesuffix("-sig")
@@ -86,9 +89,9 @@ class SavedFile:
         if not (sample := b"".join(islice(self._lines_not_utf8(), 200))[:50_000]):
             self.notes.taken["encoding"] = "utf-8"
             return "utf-8", False
-        encoding = _guess(sample)
+        encoding = _WESTERN if _mostly_utf8(sample) else _guess(sample)
         self.notes.taken["encoding"] = f"{encoding}, a guess"
-        words = _FOREIGN_WORD.findall(sample.decode(encoding, "replace"))
+        words = _FOREIGN_WORD.findall(_decoded(sample, encoding, "replace"))
         if word := next((word for word in words if not _SIGNS.fullmatch(word)), None):
             self.notes.warn(
                 f"the file is not UTF-8, and its encoding is a guess: {encoding} gives "
@@ -118,6 +121,19 @@ def _is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Text in a code page is seldom UTF-8 by chance, so this is UTF-8 with a stray byte."""
+    text = data.decode(errors="surrogateescape")
+    return len(_STRAY.findall(text)) * 2 <= sum(not character.isascii() for character in text)
+
+
+def _decoded(line: bytes, code_page: str, errors: str = "strict") -> str:
+    if code_page != _WESTERN or not _mostly_utf8(line):
+        return line.decode() if _is_utf8(line) else line.decode(code_page, errors)
+    text = line.decode(errors="surrogateescape")
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) % 256]).decode(code_page, "replace"), text)
 
 
 def _guess(sample: bytes) -> str:

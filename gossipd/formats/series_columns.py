@@ -11,7 +11,7 @@ from gossipd.formats.words import excerpt, listed, tidy
 
 _TEMPERATURES = (
     *readings.HEADINGS[:2],
-    ("tt tu", "tt 10", "tmk", "air t", "air tc", "air tc avg", "current temperature"),
+    ("tt tu", "tt 10", "tmk", "current temperature"),
 )
 VALUES = (*readings.HEADINGS, _TEMPERATURES[-1], ("state",))
 _STATIONS = (
@@ -88,10 +88,13 @@ def value_column(table: Table, taken: Collection[int]) -> int:
         raise table.error(table.header.line, "it needs a column of times and one of readings")
     if (column := table.column(*VALUES[:-1], flag=flag)) is not None:
         return column
-    state = [i for i in table.all(VALUES[-1]) if i in others and table.all(["entity id"])]
+    home_assistant = table.all(["entity id", "metadata id", "statistic id"])
+    state = [i for i in table.all(VALUES[-1]) if i in others and home_assistant]
     warm = [i for i in others if readings.is_temperature(table, i)]
-    if found := next((found for found in (others, state, warm) if len(found) == 1), None):
-        return found[0]
+    air = [i for i in warm if "air" in key(table.header.cells[i])]
+    for found in others, state, warm, air:
+        if len(found) == 1:
+            return found[0]
     raise table.missing("any of several columns could be meant", flag)
 
 

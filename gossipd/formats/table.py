@@ -33,10 +33,10 @@ MAX_BYTES = 64_000_000
 _ZIP, _OLD_EXCEL, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 _JSON = re.compile(r'\x1e?(?:\[\s*)?\{\s*"')
 _XML = re.compile(r"<(?:\?xml|!--|!doctype|(?:\w+:)?(?:kml|gpx|html)\b)", re.IGNORECASE)
-_REMARK = re.compile(r"# .*|\(\d+ (?:rows?|Zeilen?)\)|\d+ rows? in set.*|\x1a")
+_REMARK = re.compile(r"#(?: .*)?|\(\d+ (?:rows?|Zeilen?)\)|\d+ rows? in set.*|\x1a")
 _UNIT = re.compile(
     r"[(\[]?(?:[°º℃℉].{0,2}|deg(?:rees?)?(?:[ _]?\w{1,10})?|celsius|fahrenheit|%|hpa|m/s|ts|utc"
-    r"|smp|avg|tot|min|max)[)\]]?",
+    r"|smp|avg|tot)[)\]]?|\[[^\[\]]{1,12}\]",
     re.IGNORECASE,
 )
 
@@ -110,9 +110,9 @@ class Table:
         found = []
         for line, cells in islice(self._records(), 2 if self.grid.geometry is None else 0):
             texts = [text for text in map(tidy, cells) if text]
-            if any(re.match(r"[+−-]?\d", text) for text in texts):
+            if any(re.search(r"^\W?\d|\d\W?\d", text) for text in texts):
                 break
-            if not any(map(_UNIT.fullmatch, texts[1:] or texts[: not cells[0]])):
+            if set(texts) != {"-"} and not any(_UNIT.fullmatch(tidy(cell)) for cell in cells[1:]):
                 break
             found.append((line, cells))
         return found
@@ -202,7 +202,7 @@ def _unpacked(
         with archive.open_archive(file) as opened:
             names = opened.namelist()
             if maps := [name for name in names if name.lower().endswith(".kml")]:
-                return markup.read_markup(file, opened.read(maps[0]))
+                return markup.read_markup(file, map(opened.read, maps))
             if not {"[Content_Types].xml", "content.xml"}.intersection(names):
                 raise InputError(
                     f"{file.name} is an archive of {listed(names, 3)}; unpack it first"
@@ -219,12 +219,21 @@ def _in_text(file: SavedFile, keys: set[str]) -> Grid | None:
     if _XML.match(start):
         from gossipd.formats.layouts.markup import read_markup
 
-        return read_markup(file, "".join(_held_whole(file).lines()))
+        return read_markup(file, ["".join(_held_whole(file).lines())])
     if (grid := read_delimited(file.lines, keys)) is None:
         return None
     shown, single = known(grid.header.cells, keys), len(grid.header.cells) == 1
-    if shown > 1 or (shown and not single):
+    if shown > 1 or (shown and not single and _has_rows(grid)):
         return grid
     from gossipd.formats.layouts.spaced import read_spaced
 
     return read_spaced(file.lines, keys, at_least=0 if single else 2) or grid
+
+
+def _has_rows(grid: Grid) -> bool:
+    """Whether the lines below are cut into cells too. If not, the mark was part of a name."""
+    try:
+        widths = [len(cells) for _, cells in islice(grid.records(), 10) if cells]
+    except RecordError:
+        return True
+    return 2 * sum(width > 1 for width in widths) > len(widths)

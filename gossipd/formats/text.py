@@ -26,7 +26,7 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         if encoding is not None:
             raise
-        text = "".join(map(decode_line, data.splitlines(keepends=True)))
+        text = "".join(map(_decode_line, data.splitlines(keepends=True)))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -39,12 +39,12 @@ def evident_encoding(data: bytes) -> str | None:
     return encoding
 
 
-def decode_line(line: bytes, code_page: str = "cp1252") -> str:
+def _decode_line(line: bytes) -> str:
     """Line by line, so that a row added by another program does not garble the rest."""
     try:
         return line.decode()
     except UnicodeDecodeError:
-        return line.decode(code_page)
+        return line.decode("cp1252")
 
 
 def read_bytes(path: Path, what: str, *, max_bytes: int) -> bytes:

@@ -76,7 +76,7 @@ def read_station_graph(path: Path, options: FileOptions, radius: float | None) -
         f"{left_out:,} of the stations are left out, as not connected to the rest or not usable; "
         "`gossipd plan` lists them"
     )
-    graph.graph[NOTES] = [note] if left_out else []
+    graph.graph[NOTES] = [*file.warnings, note] if left_out else [*file.warnings]
     if len(graph) < 2:
         raise InputError(
             f"{path} is not connected: no two stations are within {radius:g} m; raise --radius"

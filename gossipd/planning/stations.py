@@ -17,7 +17,7 @@ from gossipd.formats import positions, readings
 from gossipd.formats.coordinates import Position
 from gossipd.formats.layouts.features import OWN_ID
 from gossipd.formats.numbers import AmbiguousNumberError, decimal_marks, unit_of
-from gossipd.formats.positions import PositionOptions, position_columns, position_reader
+from gossipd.formats.positions import PositionOptions, find_positions
 from gossipd.formats.table import Row, Table, read_table
 from gossipd.formats.words import counted, excerpt
 
@@ -194,7 +194,7 @@ class _RowReader:
     """Makes a station of a row whose cells are `columns`: id, position, and any reading."""
 
     def __init__(self, table: Table, options: FileOptions) -> None:
-        position = position_columns(table, options)
+        position, place = find_positions(table, options)
         if (id := table.column(*_ID, flag="--id-column", chosen=options.id_column)) is None:
             raise table.missing("no column looks like the stations' ids", "--id-column")
         reading = _reading_column(table, options) if options.with_readings else None
@@ -203,7 +203,7 @@ class _RowReader:
         self.met_nowhere = self.nowhere_is_a_place = False
         self._table = table
         self._position = slice(1, 1 + len(position))
-        self._place = lru_cache(maxsize=1 << 14)(position_reader(table, position, options))
+        self._place = lru_cache(maxsize=1 << 14)(place)
         self._unit = ""
         self._gauge = None
         if reading is not None:

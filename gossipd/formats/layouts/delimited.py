@@ -25,7 +25,10 @@ def read_delimited(lines: Callable[[], Iterator[str]], keys: Collection[str]) ->
 
 def likeness(header: Row, keys: Collection[str]) -> tuple[int, int]:
     """With no known heading, the first of the widest lines is what an error should quote."""
-    return known(header.cells, keys), sum(map(bool, header.cells))
+    width = sum(map(bool, header.cells))
+    if width > 1 and all(header.cells[1:]):
+        width = len(header.cells)  # pandas and R give the column of row numbers no heading
+    return known(header.cells, keys), width
 
 
 def _headers(lines: Iterator[str]) -> Iterator[tuple[Row, str]]:

@@ -1,6 +1,7 @@
 """The placemarks of KML and the waypoints of GPX."""
 
 import re
+from collections.abc import Iterable
 from xml.parsers import expat
 
 from gossipd.errors import InputError
@@ -13,23 +14,28 @@ _MAX_DEPTH = 100
 _SHAPES = "LineString", "Polygon", "Track", "Model"
 
 
-def read_markup(file: SavedFile, document: str | bytes) -> Grid:
-    reader = _Reader(file)
-    try:
-        reader.parser.Parse(document.lstrip(), True)
-    except expat.ExpatError as error:
-        problem = f"it is not well-formed XML: {expat.ErrorString(error.code)}"
-        raise InputError(f"{file.path}, line {error.lineno}: {problem}") from None
-    except LookupError as error:
-        raise InputError(f"{file.name} declares an unknown encoding; save it as UTF-8") from error
-    return tabulate(file, reader.features, reader.root.upper(), "point")
+def read_markup(file: SavedFile, documents: Iterable[str | bytes]) -> Grid:
+    """A KMZ file may have a document for each layer."""
+    features: list[Feature] = []
+    for document in documents:
+        reader = _Reader(file, features)
+        try:
+            reader.parser.Parse(document.lstrip(), True)
+        except expat.ExpatError as error:
+            problem = f"it is not well-formed XML: {expat.ErrorString(error.code)}"
+            raise InputError(f"{file.path}, line {error.lineno}: {problem}") from None
+        except InputError:
+            raise
+        except (LookupError, ValueError) as error:
+            raise InputError(f"{file.name} is in an unknown encoding; save it as UTF-8") from error
+    return tabulate(file, features, reader.root.upper(), "point")
 
 
 class _Reader:
     """Keeps the features and nothing else, so that no tree of the whole file is built."""
 
-    def __init__(self, file: SavedFile) -> None:
-        self.features: list[Feature] = []
+    def __init__(self, file: SavedFile, features: list[Feature]) -> None:
+        self.features = features
         self.root = ""
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True

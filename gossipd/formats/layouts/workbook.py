@@ -31,7 +31,7 @@ _UNREADABLE = 3
 def read_workbook(
     file: SavedFile, keys: Collection[str], essential: Collection[str], chosen: str | None
 ) -> Grid | None:
-    """The chosen sheet, or else the first that has an essential heading."""
+    """The chosen sheet, or else the first that looks like the table."""
     grids = {name: grid for name, text in _sheets(file) if (grid := _grid(text, keys))}
     option = file.notes.option("sheet")
     if chosen is not None:
@@ -40,8 +40,11 @@ def read_workbook(
             problem = f"has no table in a sheet {excerpt(chosen)}"
             raise InputError(f"{file.name} {problem}; use {option} with one of {listed(grids)}")
     else:
-        fitting = [name for name, grid in grids.items() if known(grid.header.cells, essential)]
-        fitting = fitting or sorted(grids, key=lambda n: -known(grids[n].header.cells, keys))
+        scores = {name: known(grid.header.cells, keys) for name, grid in grids.items()}
+        likely = [name for name in grids if known(grids[name].header.cells, essential)] or grids
+        # Notes on the columns show one heading to a row, and a table shows several.
+        enough = min(3, max((scores[name] for name in likely), default=0))
+        fitting = [name for name in likely if scores[name] >= enough]
     if not fitting:
         return None
     if len(fitting) > 1:
