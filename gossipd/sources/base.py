@@ -46,6 +46,9 @@ class Source(ABC):
 
     default_timeout = 10.0
 
+    speed = 1.0
+    """How many seconds pass for the sensor in one of the node's. Verdicts go by its time."""
+
     def __init__(self, query: Query) -> None:
         self._scale = query.number("scale", 1.0)
         self._offset = query.number("offset", 0.0)

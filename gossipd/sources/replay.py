@@ -39,9 +39,9 @@ class Replay(Source):
             encoding=query.text("encoding"),
             sheet=query.text("sheet"),
         )
-        self._speed = query.number("speed", 1.0)
-        if not 0 < self._speed <= 1e9:
-            raise InputError(f"option speed is {self._speed:g}; it must be above 0, up to 1e9")
+        self.speed = query.number("speed", 1.0)
+        if not 0 < self.speed <= 1e9:
+            raise InputError(f"option speed is {self.speed:g}; it must be above 0, up to 1e9")
         which = {"column": choices.value_column, "sensor": choices.station}
         options = "&".join(f"{name}={value}" for name, value in which.items() if value)
         self.label = f"replay:{argument}" + (f"?{options}" if options else "")
@@ -57,11 +57,11 @@ class Replay(Source):
         times, values, lines, length, _ = self._recording or await self._load()
         now = monotonic()
         self._began = self._began or now
-        position = (now - self._began) * self._speed % length
+        position = (now - self._began) * self.speed % length
         row = bisect_right(times, position) - 1
         if math.isnan(values[row]):
             raise NoReading(f"line {lines[row]} has no number in that column")
-        return Reading(values[row], now - (position - times[row]) / self._speed)
+        return Reading(values[row], now - (position - times[row]) / self.speed)
 
     def _load_now(self) -> Recording:
         """Keeps the recording even if the read that asked for it has run out of time."""

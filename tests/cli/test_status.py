@@ -141,7 +141,7 @@ async def test_outliers_clones_and_loners_are_warnings_only(start, status):
 
 async def test_what_a_node_says_cannot_steer_the_terminal(start, status):
     node = await start(source=["const:1"])
-    node.service.sensors.by_metric["temperature"].source.label = "\x1b[2J\nfake"
+    node.service.sensors.by_key["temperature"].source.label = "\x1b[2J\nfake"
     text = (await status(node.address))[1]
     assert "\x1b" not in text
     assert r"\x1b[2J\nfake" in text

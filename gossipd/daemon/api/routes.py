@@ -130,7 +130,7 @@ class _Routes:
             raise web.HTTPConflict(text=f"the request names several metrics: {sorted(named)}")
         if named:
             return named.pop()
-        sensors = self._service.sensors.by_metric
+        sensors = self._service.sensors.by_key
         pushed = [metric for metric, sensor in sensors.items() if isinstance(sensor.source, Push)]
         if len(pushed) > 1:
             raise web.HTTPConflict(text=f"add ?metric= with one of {', '.join(pushed)}")

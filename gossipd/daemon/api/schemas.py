@@ -13,6 +13,7 @@ from gossipd.daemon.core.advice import Trouble
 from gossipd.protocol.estimate import Unsettled
 from gossipd.protocol.links import LinkState
 from gossipd.protocol.messages import Cause
+from gossipd.verdicts.verdict import Verdict
 
 Schema = dict[str, Any]
 
@@ -80,8 +81,13 @@ _RESULT = {
     "mean": _figure("Of all readings, broken sensors included."),
     "spread": _figure("A standard deviation that broken sensors do not inflate.", minimum=0),
     "deviation": _figure("(reading − trimmed_mean) / spread."),
-    "outlier": nullable(field("boolean", "The deviation is beyond the threshold: the alarm.")),
+    "outlier": nullable(field("boolean", "The deviation is beyond the threshold in this round.")),
     "outlier_rounds": field("integer", "For how many rounds running.", minimum=0),
+}
+_SENSOR = nullable(field("string", "Its name, if its source is given as METRIC@SENSOR=SPEC."))
+_JUDGEMENT = {
+    "verdict": nullable(one_of(Verdict, "Whether the sensor is broken, judged over time.")),
+    "evidence": nullable(field("string", "What was seen, and the likely cause. Null if `ok`.")),
 }
 _FAILURE = {
     "cause": one_of(Cause, "Why the exchange failed."),
@@ -101,12 +107,20 @@ SCHEMAS: dict[str, Schema] = {
         node=_NODE,
         metric=_METRIC,
         **_RESULT,
+        sensor=_SENSOR,
+        **_JUDGEMENT,
+        sensors=list_of(ref("Sensor"), "This node's that had a reading. `reading` is the first's."),
         alpha=field("number", "The share trimmed at each end.", minimum=0, exclusiveMaximum=0.5),
         relay_reason=_RELAY_REASON,
         advice=nullable(field("string", "What to change, when rounds keep ending unsettled.")),
         warnings=list_of({"type": "string"}, "For example, that another node has this id."),
         metrics=list_of(_METRIC, "What this node measures or relays, with the default first."),
         live=ref("Live"),
+    ),
+    "Sensor": record(
+        sensor=_SENSOR,
+        **{name: _RESULT[name] for name in ("reading", "deviation", "outlier", "outlier_rounds")},
+        **_JUDGEMENT,
     ),
     "Live": record(
         round=field("integer", "The round in progress, which promises nothing.", minimum=0),

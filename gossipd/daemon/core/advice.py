@@ -3,6 +3,7 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from gossipd.daemon.core.verdicts import Assessment
 from gossipd.formats.words import counted
 from gossipd.protocol.estimate import Unsettled
 from gossipd.protocol.messages import Cause
@@ -21,6 +22,7 @@ class Trouble(StrEnum):
     SHORT_ROUND = "short_round"
     NO_READINGS = "no_readings"
     SAMPLED = "sampled"
+    VERDICT = "verdict"
     OUTLIER = "outlier"
     UNTRIMMED = "untrimmed"
     CLONE = "clone"
@@ -102,6 +104,11 @@ def on_outlier(result: Result) -> Finding:
     )
     cure = "check the sensor, its place and its unit; if it is right, raise --outlier-threshold"
     return Finding(Trouble.OUTLIER, result.metric, error, cure)
+
+
+def on_verdict(key: str, assessment: Assessment) -> Finding:
+    error = f"{key} is {assessment.verdict}: it {assessment.evidence}"
+    return Finding(Trouble.VERDICT, key, error, "visit the sensor; this clears after a repair")
 
 
 def on_trimming(result: Result, settings: Settings) -> Finding | None:

@@ -10,9 +10,11 @@ from gossipd.daemon.core.service import Service
 from gossipd.protocol.links import LinkState
 from gossipd.protocol.messages import Cause
 from gossipd.protocol.node import Node
+from gossipd.verdicts.verdict import Verdict
 
 _WARNINGS = {
     Trouble.SAMPLED,
+    Trouble.VERDICT,
     Trouble.OUTLIER,
     Trouble.UNTRIMMED,
     Trouble.CLONE,
@@ -30,7 +32,8 @@ class Health(NamedTuple):
 
 def examine(service: Service, history: History) -> Health:
     node = service.gossip.node
-    findings = [*_sources(service), *_links(service), *_results(node), *_node(node, history)]
+    findings = [*_sources(service), *_links(service), *_sensors(service)]
+    findings += [*_results(node), *_node(node, history)]
     return Health(
         problems=[finding for finding in findings if finding.cause not in _WARNINGS],
         warnings=[finding for finding in findings if finding.cause in _WARNINGS],
@@ -38,7 +41,7 @@ def examine(service: Service, history: History) -> Health:
 
 
 def _sources(service: Service) -> Iterator[Finding]:
-    for metric, sensor in service.sensors.by_metric.items():
+    for metric, sensor in service.sensors.by_key.items():
         if sensor.tried.is_set() and (why := sensor.error):
             error = f"{sensor.source.label} gives no {metric}: {why}"
             yield Finding(Trouble.SOURCE, metric, error, advice.source_cure(sensor.spec))
@@ -54,6 +57,12 @@ def _links(service: Service) -> Iterator[Finding]:
     for host, (_, cause, reason) in service.gossip.refused():
         if cause is not Cause.SELF:  # its own link has said so
             yield Finding(cause, host, f"calls from {host} are refused: {reason}", CURES[cause])
+
+
+def _sensors(service: Service) -> Iterator[Finding]:
+    for key, assessment in service.assessments().items():
+        if assessment.verdict is not Verdict.OK:
+            yield advice.on_verdict(key, assessment)
 
 
 def _results(node: Node) -> Iterator[Finding]:

@@ -25,8 +25,11 @@ _LOGGED_CAUSES = 5  # in one outage
 
 
 class Sensor:
-    def __init__(self, metric: str, spec: str, round_seconds: float) -> None:
-        self.metric = metric
+    def __init__(self, key: str, spec: str, round_seconds: float) -> None:
+        self.key = key
+        """METRIC or METRIC@SENSOR."""
+        self.metric, _, name = key.partition("@")
+        self.name = name or None
         self.spec = spec
         self.source = open_source(spec)
         self.tried = asyncio.Event()
@@ -61,7 +64,7 @@ class Sensor:
     def push(self, value: float) -> None:
         """This counts at once, so a value sent just before a round is not a round late."""
         if not isinstance(self.source, Push):
-            raise LookupError(f"{self.metric} comes from {self.source.label}, not from push")
+            raise LookupError(f"{self.key} comes from {self.source.label}, not from push")
         try:
             self._note(self.source.accept(self.source.put(value)), None)
         except NoReading as failure:
@@ -125,40 +128,40 @@ class Sensor:
         """A line for each cause of an outage, and one for its end."""
         if (why := self._error or self.warning) is None:
             if self._causes:
-                log.info("%s gives %s again", self.source.label, self.metric)
+                log.info("%s gives %s again", self.source.label, self.key)
             self._causes.clear()
             return
         line = "%s gives no %s: %s" if self._error else "%s repeats its last %s: %s"
         cause = line + re.sub(r"[\d.,]+|'.*'", "", why)  # ages and quoted values keep changing
         if cause not in self._causes and len(self._causes) < _LOGGED_CAUSES:
             self._causes.add(cause)
-            log.warning(line, self.source.label, self.metric, why)
+            log.warning(line, self.source.label, self.key, why)
 
 
 class Sensors:
     def __init__(self, round_seconds: float, round_ends: Callable[[], float]) -> None:
-        self.by_metric: dict[str, Sensor] = {}
+        self.by_key: dict[str, Sensor] = {}
         self._round_seconds = round_seconds
         self._round_ends = round_ends
         self._tasks: dict[Sensor, asyncio.Task[None]] = {}
 
     def configure(self, sources: Mapping[str, str]) -> None:
         """Sensors whose SPEC is unchanged carry on."""
-        for metric, sensor in list(self.by_metric.items()):
-            if sources.get(metric) != sensor.spec:
-                self._tasks[self.by_metric.pop(metric)].cancel()
-        for metric, spec in sources.items():
-            if metric not in self.by_metric:
-                self._start(Sensor(metric, spec, self._round_seconds))
+        for key, sensor in list(self.by_key.items()):
+            if sources.get(key) != sensor.spec:
+                self._tasks[self.by_key.pop(key)].cancel()
+        for key, spec in sources.items():
+            if key not in self.by_key:
+                self._start(Sensor(key, spec, self._round_seconds))
 
     def _start(self, sensor: Sensor) -> None:
-        self.by_metric[sensor.metric] = sensor
+        self.by_key[sensor.key] = sensor
         self._tasks[sensor] = asyncio.create_task(sensor.run(self._round_ends))
         self._tasks[sensor].add_done_callback(lambda _: self._tasks.pop(sensor))
 
     async def first_readings(self, seconds: float) -> None:
         """Wait that long at most. Raises InputError if a source turns out to be wrongly given."""
-        sensors = list(self.by_metric.values())
+        sensors = list(self.by_key.values())
         for sensor in sensors:
             sensor.is_strict = True
         with suppress(TimeoutError):
@@ -171,14 +174,14 @@ class Sensors:
                 await self.close()
                 raise sensor.mistake
 
-    def push(self, metric: str, value: float) -> None:
-        """Raises LookupError, with a message for the user, unless the metric's source is `push`."""
-        if metric not in self.by_metric:
-            raise LookupError(f"{metric[:64]!r} has no source here; add --source METRIC=push")
-        self.by_metric[metric].push(value)
+    def push(self, key: str, value: float) -> None:
+        """Raises LookupError, with a message for the user, unless that source is `push`."""
+        if key not in self.by_key:
+            raise LookupError(f"{key[:130]!r} has no source here; add --source METRIC=push")
+        self.by_key[key].push(value)
 
     def readings(self) -> dict[str, float | None]:
-        return {metric: sensor.reading for metric, sensor in self.by_metric.items()}
+        return {key: sensor.reading for key, sensor in self.by_key.items()}
 
     async def close(self) -> None:
         self.configure({})

@@ -6,12 +6,13 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 
 from gossipd.daemon.core.sensors import Sensors
+from gossipd.daemon.core.verdicts import Assessment, Verdicts
 from gossipd.daemon.peers.client import LookUp, system_look_up
 from gossipd.daemon.peers.gossip import Gossip
 from gossipd.daemon.settings.config import Config
 from gossipd.formats.words import counted
 from gossipd.net.gate import Gate
-from gossipd.protocol.events import Event, RoundBegan
+from gossipd.protocol.events import Event, Published, RoundBegan
 
 log = logging.getLogger(__name__)
 
@@ -25,6 +26,8 @@ class Service:
         self.config = config
         self.gate = Gate()
         self.sensors = Sensors(config.settings.terms.round_seconds, self._round_ends)
+        self.verdicts = Verdicts(self.sensors.by_key, config.settings.terms.round_seconds)
+        self._readings: dict[str, float | None] = {}
         self.listeners: list[Callable[[Event], None]] = []
         """Each sees every event, in the middle of a protocol step, so it must only take note."""
         self.closers: list[Callable[[], Awaitable[None]]] = [self.sensors.close]
@@ -33,7 +36,7 @@ class Service:
     async def start(self, look_up: LookUp = system_look_up) -> None:
         self.sensors.configure(self.config.sources)
         await self.sensors.first_readings(_FIRST_READING_SECONDS)
-        self.gossip = Gossip(self.config, self.sensors.readings, self._on_event, look_up)
+        self.gossip = Gossip(self.config, self._read, self._on_event, look_up)
         self.closers.append(self.gossip.close)
         self._note_relay_reasons()
 
@@ -57,12 +60,21 @@ class Service:
         """Why this node had no reading of the metric in that round."""
         return self._relay_reasons.get((round_, metric), f"this node has no source of {metric}")
 
+    def assessments(self) -> dict[str, Assessment]:
+        return self.verdicts.assess(self.gossip.node.results.newest)
+
+    def _read(self) -> dict[str, float | None]:
+        self._readings = self.sensors.readings()
+        return self._readings
+
     def _round_ends(self) -> float:
         return self.gossip.node.round.ends if hasattr(self, "gossip") else float("inf")
 
     def _on_event(self, event: Event) -> None:
         if isinstance(event, RoundBegan):
             self._note_relay_reasons()
+        elif isinstance(event, Published):
+            self.verdicts.note(event.result, self.gossip.node.round.started, self._readings)
         for listener in self.listeners:
             listener(event)
 
@@ -70,7 +82,7 @@ class Service:
         node = self.gossip.node
         shown = {(result.round, metric) for metric, result in node.results.newest.items()}
         self._relay_reasons = {key: why for key, why in self._relay_reasons.items() if key in shown}
-        for metric, sensor in self.sensors.by_metric.items():
+        for metric, sensor in self.sensors.by_key.items():
             self._relay_reasons[node.round.number, metric] = (
                 f"{sensor.source.label} gave no reading: {sensor.error}"
                 if sensor.error

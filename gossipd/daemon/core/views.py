@@ -23,7 +23,7 @@ _STATISTICS = "median", "low_cut", "high_cut", "winsorized_mean", "mean", "sprea
 def metrics(service: Service) -> list[str]:
     """Those that this node measures or relays, with the one to show by default first."""
     node = service.gossip.node
-    own = sorted(service.sensors.by_metric, key=lambda metric: metric != DEFAULT_METRIC)
+    own = sorted(service.sensors.by_key, key=lambda metric: metric != DEFAULT_METRIC)
     heard = sorted({*node.results.newest, *node.round.tallies})
     heard.sort(key=lambda metric: metric != DEFAULT_METRIC)
     return list(dict.fromkeys([*own, *heard])) or [DEFAULT_METRIC]
@@ -39,6 +39,7 @@ def estimate_view(service: Service, metric: str) -> Json:
         "node": node.name,
         "metric": metric,
         **result_view(result),
+        **_sensors_view(service, metric),
         "alpha": node.settings.terms.alpha,
         "relay_reason": service.relay_reason(result.round, metric) if result and is_relay else None,
         "advice": str(advice) if advice else None,
@@ -66,6 +67,26 @@ def result_view(result: Result | None) -> Json:
         "outlier": result.outlier_rounds > 0 if result and is_judged else None,
         "outlier_rounds": result.outlier_rounds if result else 0,
     }
+
+
+def _sensors_view(service: Service, metric: str) -> Json:
+    """The estimate's own reading is the first: that of the sensor without a name, if it has one."""
+    own = [each for each in service.assessments().values() if each.metric == metric]
+    sensors = [
+        {
+            "sensor": each.sensor,
+            "reading": each.reading,
+            "deviation": each.deviation,
+            "outlier": each.outlier_rounds > 0,
+            "outlier_rounds": each.outlier_rounds,
+            "verdict": each.verdict,
+            "evidence": each.evidence,
+        }
+        for each in sorted(own, key=lambda each: each.sensor is not None)
+    ]
+    first = sensors[0] if sensors else {}
+    shown = {name: first.get(name) for name in ("sensor", "verdict", "evidence")}
+    return {**shown, "sensors": sensors}
 
 
 def _live_view(service: Service, metric: str) -> Json:
@@ -108,7 +129,7 @@ def sources_view(service: Service) -> Json:
             "reading": each.reading,
             "error": each.error,
         }
-        for metric, each in service.sensors.by_metric.items()
+        for metric, each in service.sensors.by_key.items()
     ]
     return {"node": service.config.name, "sources": sources}
 

@@ -96,7 +96,7 @@ def summary(service: Service) -> str:
     parts = [f"{peers}, called by {callers}" if callers else peers]
     parts += [
         f"no {metric} reading: {error}"
-        for metric, sensor in service.sensors.by_metric.items()
+        for metric, sensor in service.sensors.by_key.items()
         if (error := sensor.error)
     ]
     parts += [

@@ -61,7 +61,7 @@ def _results(service: Service) -> Iterator[str]:
 
 
 def _health(service: Service, health: Health) -> Iterator[str]:
-    node, sensors = service.gossip.node, service.sensors.by_metric
+    node, sensors = service.gossip.node, service.sensors.by_key
     yield _family("healthy", "1 if the node has no problem.", [({}, not health.problems)])
     for name, findings in ("problem", health.problems), ("warning", health.warnings):
         # A node may be named like a metric, and a series must not appear twice.

@@ -128,7 +128,7 @@ async def test_a_pushed_reading_counts_at_once_and_goes_stale(start):
     sensors = node.service.sensors
     sensors.push("temperature", 10.5)
     assert sensors.readings() == {"temperature": 21, "wind": 1}
-    await eventually(lambda: "stale" in (sensors.by_metric["temperature"].error or ""))
+    await eventually(lambda: "stale" in (sensors.by_key["temperature"].error or ""))
     sensors.push("temperature", 1e308)
     assert sensors.readings()["temperature"] is None
     with pytest.raises(LookupError, match="wind comes from const:1, not from push"):
