@@ -10,10 +10,10 @@ FROM ${BUILDER:-$BASE} AS build
 ENV PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_ROOT_USER_ACTION=ignore
 WORKDIR /source
 COPY pyproject.toml ./
-# numpy and networkx serve planning and simulation, and would be most of what the image adds.
+# numpy, networkx and tomlkit serve planning and simulation, and would be most of what the image adds.
 RUN python -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
 print(*project['dependencies'], *project['optional-dependencies']['mqtt'], sep='\n')" \
-        | grep -Ev '^(networkx|numpy)\b' >requirements.txt \
+        | grep -Ev '^(networkx|numpy|tomlkit)\b' >requirements.txt \
     && python -m venv --without-pip /opt/gossipd \
     && pip --python /opt/gossipd/bin/python install --requirement requirements.txt
 COPY LICENSE README.md ./

@@ -8,7 +8,7 @@ set -euo pipefail
 umask 022
 export PATH=/usr/sbin:/usr/bin:/sbin:/bin
 
-readonly PACKAGES=(python3-aiohttp python3-msgpack python3-networkx python3-numpy python3-rich)
+readonly PACKAGES=(python3-aiohttp python3-msgpack python3-networkx python3-numpy python3-rich python3-tomlkit)
 # Debian 12's is too old. This one is pure Python.
 readonly PAHO=paho-mqtt==2.1.0
 readonly PAHO_HASH=sha256:6db9ba9b34ed5bc6b6e3812718c7e06e2fd7444540df2455d2c51bd58808feee

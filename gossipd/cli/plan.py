@@ -3,24 +3,26 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from gossipd.cli.plan_report import report
 from gossipd.cli.station_flags import (
     above_zero,
     add_station_flags,
     file_options,
     station_flags_given,
 )
-from gossipd.cli.table_flags import aligned
 from gossipd.cli.terminal import print_safely
 from gossipd.daemon.settings.config import load_config
 from gossipd.errors import InputError
 from gossipd.formats.table import excerpt
 from gossipd.planning import compose, layout
-from gossipd.planning.configs import DEFAULT_DOMAIN, DEFAULT_SOURCE, config_files
+from gossipd.planning.configs import Configs, Wishes, plan_configs
+from gossipd.planning.deployed import DEFAULT_DOMAIN, DEFAULT_SOURCE
+from gossipd.planning.distances import Distances
 from gossipd.planning.drawing import draw
 from gossipd.planning.geojson import as_geojson
 from gossipd.planning.outputs import Output, write_all
@@ -28,11 +30,11 @@ from gossipd.planning.pace import MAX_ROUND, recommended_round
 from gossipd.planning.stations import StationFile, read_stations
 from gossipd.planning.thinning import thin
 from gossipd.planning.topology import DEFAULT_RADIUS, Network, connect
+from gossipd.planning.weak_points import cut_stations, extra_links
 from gossipd.protocol.limits import MAX_PEERS
 from gossipd.protocol.settings import Settings
 
 _DEFAULTS = Settings()
-_LINES_SHOWN = 5
 _UNREAD = "no reading", "unreadable reading"
 
 EXAMPLES = {
@@ -64,7 +66,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--round",
         type=above_zero("seconds"),
         metavar="SECONDS",
-        help="the round to write (default: as recommended, and at least 60 with --configs)",
+        help="the round to write (default: that of the files that are there, or as recommended)",
     )
 
     group = parser.add_argument_group("with --configs")
@@ -99,19 +101,25 @@ def run(args: argparse.Namespace) -> int:
         network = thin(network, args.max_links)
     plan = _describe(network, radius) | (_describe_file(file, network) if file else {})
 
-    outputs = list(_deployments(args, network, plan))
+    configs = _configs(args, network, plan)
+    outputs = list(_compose(args, network, plan))
     left_out = [each for each in (file.stations if file else ()) if each.id not in network.graph]
     for path, render in (args.svg, draw), (args.geojson, as_geojson):
         if path:
             outputs.append(Output(path, render(network, left_out)))
+    paths = [output.path for output in outputs]
+    if configs:
+        outputs += configs.outputs
+        paths += configs.paths
     write_all(outputs, force=args.force, inputs=[args.file] if file else [])
-    plan["files"] = [str(output.path) for output in outputs]
+    plan["files"] = list(map(str, paths))
+    plan["changes"] = [change._asdict() for change in configs.changes] if configs else []
 
-    text = json.dumps(plan, indent=2) if args.json else "\n".join(_report(plan))
-    if args.configs and not args.json:
+    text = json.dumps(plan, indent=2) if args.json else "\n".join(report(plan))
+    if not args.json and any(change["action"] == "start" for change in plan["changes"]):
         text += "\n\nEach needs the same network.key beside it; `gossipd keygen` makes one."
     print_safely(text)
-    for warning in _warnings(args, network, plan):
+    for warning in _warnings(args, network, plan, configs):
         print("gossipd: warning:", warning, file=sys.stderr)
     return 0
 
@@ -141,30 +149,35 @@ def _check_flags(args: argparse.Namespace) -> None:
     load_config({"source": args.source}, {})  # refuses what every node would refuse
 
 
-def _deployments(
-    args: argparse.Namespace, network: Network, plan: dict[str, Any]
-) -> Iterator[Output]:
-    if (args.compose or args.configs) and plan["degree"]["max"] > MAX_PEERS:
+def _check_degree(plan: dict[str, Any]) -> None:
+    if plan["degree"]["max"] > MAX_PEERS:
         raise InputError(
             f"a station has {plan['degree']['max']:,} peers and the most is {MAX_PEERS}; "
             "use --max-links or a smaller --radius"
         )
+
+
+def _compose(args: argparse.Namespace, network: Network, plan: dict[str, Any]) -> Iterator[Output]:
     if args.compose:
+        _check_degree(plan)
         yield from compose.compose_files(
             network, args.compose, round_seconds=args.round or plan["round"], invented=args.city
         )
-    if args.configs:
-        yield from config_files(
-            network,
-            args.configs,
-            # A network that grows keeps its round for longer if it begins with the default.
-            round_seconds=args.round or max(plan["round"], _DEFAULTS.terms.round_seconds),
-            domain=DEFAULT_DOMAIN if args.domain is None else args.domain,
-            sources=args.source or [DEFAULT_SOURCE],
-        )
 
 
-def _warnings(args: argparse.Namespace, network: Network, plan: dict[str, Any]) -> Iterator[str]:
+def _configs(args: argparse.Namespace, network: Network, plan: dict[str, Any]) -> Configs | None:
+    if not args.configs:
+        return None
+    _check_degree(plan)
+    wishes = Wishes(args.domain, args.source, args.round)
+    # A network that grows keeps its round for longer if it begins with the default.
+    first_round = max(plan["round"], _DEFAULTS.terms.round_seconds)
+    return plan_configs(network, args.configs, wishes, first_round)
+
+
+def _warnings(
+    args: argparse.Namespace, network: Network, plan: dict[str, Any], configs: Configs | None
+) -> Iterator[str]:
     yield from plan["warnings"]
     entries, fit = plan["neighbour_entries"], compose.links_that_fit(network)
     if entries > compose.DEFAULT_NEIGHBOUR_ENTRIES and (args.compose or not args.configs):
@@ -174,8 +187,11 @@ def _warnings(args: argparse.Namespace, network: Network, plan: dict[str, Any]) 
             f"Linux drops packets past {compose.DEFAULT_NEIGHBOUR_ENTRIES:,}; {thinner}raise "
             "net.ipv4.neigh.default.gc_thresh3"
         )
-    if args.round and args.round < plan["round"]:
-        yield f"rounds of {args.round:g} s may not settle; {plan['round']:,} s is recommended"
+    seconds = configs.round_seconds if configs else args.round
+    if seconds and seconds < plan["round"]:
+        yield f"rounds of {seconds:g} s may not settle; {plan['round']:,} s is recommended"
+    for id, setting in configs.overruled if configs else ():
+        yield f"{excerpt(id)} keeps the {setting} that you gave it, though the plan's has changed"
     if plan["round"] == MAX_ROUND:
         yield "even the longest round may not settle; add links, or shorten the nodes' interval"
     if args.configs and any(each["reason"].startswith(_UNREAD) for each in plan["dropped"]):
@@ -188,6 +204,7 @@ def _warnings(args: argparse.Namespace, network: Network, plan: dict[str, Any]) 
 
 def _describe(network: Network, radius: float) -> dict[str, Any]:
     degrees = [degree for _, degree in network.graph.degree]
+    cure = extra_links(network)
     return {
         "nodes": len(network.stations),
         "edges": network.graph.number_of_edges(),
@@ -195,6 +212,8 @@ def _describe(network: Network, radius: float) -> dict[str, Any]:
         "radius": radius,
         "degree": {"min": min(degrees), "mean": sum(degrees) / len(degrees), "max": max(degrees)},
         "bridges": network.bridges,
+        "cut_stations": [{"id": id, "cuts_off": n} for id, n in cut_stations(network).items()],
+        "extra_links": None if cure is None else [link._asdict() for link in cure],
         "round": recommended_round(network.graph, _DEFAULTS.interval),
         "neighbour_entries": compose.neighbour_entries(network),
         "dropped": [],
@@ -206,8 +225,14 @@ def _describe(network: Network, radius: float) -> dict[str, Any]:
 
 
 def _describe_file(file: StationFile, network: Network) -> dict[str, Any]:
+    distances = Distances(file.stations)
+    found = distances.nearest_each([each.id for each in network.dropped], list(network.graph))
+    nearest = {link.a: {"id": link.b, "metres": link.metres} for link in found}
     return {
-        "dropped": [asdict(station) for station in (*file.dropped, *network.dropped)],
+        "dropped": [
+            asdict(station) | {"nearest": nearest.get(station.id)}
+            for station in (*file.dropped, *network.dropped)
+        ],
         "columns": {"id": file.id_column, "reading": file.reading_column},
         "rows": {
             "total": file.rows,
@@ -219,46 +244,3 @@ def _describe_file(file: StationFile, network: Network) -> dict[str, Any]:
         "taken": file.taken,
         "warnings": file.warnings,
     }
-
-
-def _report(plan: dict[str, Any]) -> Iterator[str]:
-    degree, rows, columns = plan["degree"], plan["rows"], plan["columns"]
-    connectivity = "none" if plan["connectivity"] is None else f"{plan['connectivity']:.2e}"
-    origin = f"told apart by the column {columns['id']}" if columns else "in an invented city"
-    yield f"Nodes         {plan['nodes']:,}, {origin}"
-    yield f"Links         {plan['edges']:,}, each shorter than {plan['radius']:g} m"
-    yield f"Peers         {degree['min']} to {degree['max']} each, {degree['mean']:.1f} on average"
-    yield f"Connectivity  {connectivity}"
-    yield f"Round         {plan['round']:,} s or more, at an interval of {_DEFAULTS.interval:g} s"
-    yield f"Readings      {(columns['reading'] or 'none') if columns else 'invented'}"
-    yield from aligned(plan["taken"])
-    yield from _section(
-        "Links whose loss would split the network", [f"{a} -- {b}" for a, b in plan["bridges"]]
-    )
-    yield from _section(
-        "Stations left out", [f"{each['id']}: {each['reason']}" for each in plan["dropped"]]
-    )
-    if rows:
-        yield from _account_for(rows)
-    files = plan["files"]
-    more = [f"and {len(files) - _LINES_SHOWN:,} more"] if len(files) > _LINES_SHOWN else []
-    if files:
-        yield f"\nFiles ({len(files):,})"
-        yield from (f"  {path}" for path in files[:_LINES_SHOWN] + more)
-
-
-def _account_for(rows: dict[str, Any]) -> Iterator[str]:
-    yield f"\nRows ({rows['total']:,})"
-    yield f"  {rows['used']:,} gave a station"
-    if rows["repeats"]:
-        yield f"  {rows['repeats']:,} repeated a station"
-    for reason, lines in rows["skipped"].items():
-        shown = ", ".join(map(str, lines[:_LINES_SHOWN]))
-        more = " and more (--json lists all)" if len(lines) > _LINES_SHOWN else ""
-        yield f"  {len(lines):,} had {reason}: {rows['counted_by']} {shown}{more}"
-
-
-def _section(title: str, entries: Sequence[str]) -> Iterator[str]:
-    if entries:
-        yield f"\n{title} ({len(entries):,})"
-        yield from (f"  {entry}" for entry in entries)

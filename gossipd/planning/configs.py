@@ -1,48 +1,141 @@
-"""One configuration file for each station, to be its /etc/gossipd/gossipd.toml."""
+"""One configuration file for each station, to be its /etc/gossipd/gossipd.toml.
 
-from collections.abc import Iterator, Sequence
+A station that has a file keeps it, and only the plan's own values in it change.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, NamedTuple
+
+import tomlkit
 
 from gossipd.errors import InputError
 from gossipd.formats.table import excerpt
 from gossipd.net.address import DEFAULT_PORT, Address
-from gossipd.planning.names import quoted, short_names
+from gossipd.planning.config_file import ConfigFile, Record, as_toml, digest, header
+from gossipd.planning.deployed import Deployed
 from gossipd.planning.outputs import Output
 from gossipd.planning.stations import Station
 from gossipd.planning.topology import Network
 
-DEFAULT_DOMAIN = "local"
-DEFAULT_SOURCE = "w1:"
-
-_TEMPLATE = """\
-# /etc/gossipd/gossipd.toml for {host}, written by `gossipd plan`.
-id = {id}
-listen = {listen}
-peers = {peers}
-sources = {sources}
-
-# The same at every station. The key file is looked for beside this file.
-key_file = "network.key"
-round = {round_seconds:g}
-"""
+_RELOADED = {"peers", "sources"}
+_SHARED_COMMENT = "# The same at every station. The key file is looked for beside this file.\n"
 
 
-def config_files(
-    network: Network, folder: Path, *, round_seconds: float, domain: str, sources: Sequence[str]
-) -> Iterator[Output]:
-    names = short_names([station.id for station in network.stations])
-    addresses = _addresses(network.stations, names, domain)
-    for id, address in addresses.items():
-        everywhere = "::" if ":" in address.host else "0.0.0.0"
-        text = _TEMPLATE.format(
-            host=address.host,
-            id=quoted(id),
-            listen=quoted(str(Address(everywhere, address.port))),
-            peers=_array(sorted(str(addresses[peer]) for peer in network.graph[id])),
-            sources=_array(sources),
-            round_seconds=round_seconds,
-        )
-        yield Output(folder / f"{names[id]}.toml", text)
+class Change(NamedTuple):
+    """A station that needs its new file."""
+
+    id: str
+    file: str
+    settings: list[str]
+    action: str
+    """What its node needs then: "start", "reload" or "restart"."""
+
+
+@dataclass
+class Configs:
+    round_seconds: float
+    paths: list[Path] = field(default_factory=list)
+    outputs: list[Output] = field(default_factory=list)
+    """Only of the files that are new or differ."""
+    changes: list[Change] = field(default_factory=list)
+    overruled: list[tuple[str, str]] = field(default_factory=list)
+    """The station and the setting, wherever an edit stands against a new value of the plan's."""
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What the command line asks for. None leaves it to the files that are there."""
+
+    domain: str | None = None
+    sources: Sequence[str] | None = None
+    round_seconds: float | None = None
+
+
+def plan_configs(network: Network, folder: Path, wishes: Wishes, first_round: float) -> Configs:
+    """`first_round` is for a network that has no file yet, and no wish for one."""
+    deployed = Deployed(folder, [station.id for station in network.stations])
+    domain = wishes.domain
+    if domain is None:
+        domain = deployed.domain(station.id for station in network.stations if not station.host)
+    addresses = _addresses(network.stations, deployed.names, domain)
+    guessed = deployed.guess_records(addresses)
+    wished = {"round": wishes.round_seconds} if wishes.round_seconds else {}
+    shared: dict[str, Any] = {"key_file": "network.key", "round": first_round}
+    shared |= deployed.shared() | deployed.terms(but=wished) | wished
+
+    configs = Configs(shared["round"])
+    for station in network.stations:
+        id, host, file = station.id, addresses[station.id].host, deployed.files.get(station.id)
+        own = _own_values(station, addresses, network)
+        path = file.path if file else folder / f"{deployed.names[id]}.toml"
+        configs.paths.append(path)
+        if wishes.sources or not file or file.is_blank:
+            own["sources"] = list(wishes.sources or deployed.sources)
+        if not file or file.is_blank:
+            text = header(host) + (file.body if file else "") + _body(own, shared)
+            configs.outputs.append(Output(path, ConfigFile(path, text).text(host, _record_of(own))))
+            configs.changes.append(Change(id, str(path), [], "start"))
+            continue
+        before = guessed[id] if file.record is None else file.record
+        configs.overruled += ((id, name) for name in _merge(file, before, own))
+        if wished:
+            file.set("round", wishes.round_seconds)
+        record = before | _record_of(own)
+        if file.changed or file.record not in (None, record):
+            configs.outputs.append(Output(path, file.text(host, record)))
+        if file.changed:
+            action = "reload" if set(file.changed) <= _RELOADED else "restart"
+            configs.changes.append(Change(id, str(path), file.changed, action))
+    return configs
+
+
+def _own_values(
+    station: Station, addresses: Mapping[str, Address], network: Network
+) -> dict[str, Any]:
+    address = addresses[station.id]
+    return {
+        "id": station.id,
+        "listen": str(Address("::" if ":" in address.host else "0.0.0.0", address.port)),
+        "peers": sorted(str(addresses[peer]) for peer in network.graph[station.id]),
+    }
+
+
+def _record_of(own: Mapping[str, Any]) -> Record:
+    return {
+        name: set(map(digest, value)) if name == "peers" else {digest(value)}
+        for name, value in own.items()
+    }
+
+
+def _body(own: Mapping[str, Any], shared: Mapping[str, Any]) -> str:
+    def lines(values: Mapping[str, Any]) -> str:
+        plain = (name for name in values if not isinstance(values[name], dict | None))
+        return "".join(f"{name} = {as_toml(values[name])}\n" for name in plain)
+
+    tables = {name: value for name, value in shared.items() if isinstance(value, dict)}
+    text = f"{lines(own)}\n{_SHARED_COMMENT}{lines(shared)}"
+    return f"{text}\n{tomlkit.dumps(tables)}" if tables else text
+
+
+def _merge(file: ConfigFile, before: Record, own: Mapping[str, Any]) -> list[str]:
+    """Applies what the plan has changed since `before`. Returns the settings where an edit won."""
+    overruled = []
+    for name, value in own.items():
+        planned, present = before.get(name, set()), file.get(name)
+        if name == "peers":
+            listed = file.peers
+            file.edit_peers(
+                remove={peer for peer in listed if digest(peer) in planned and peer not in value},
+                add=[peer for peer in value if digest(peer) not in planned and peer not in listed],
+            )
+        elif present != value and digest(value) not in planned:
+            if digest(present) in planned or (present is None and not planned):
+                file.set(name, value)
+            else:
+                overruled.append(name)
+    return overruled
 
 
 def _addresses(
@@ -79,9 +172,3 @@ def _derived(name: str, domain: str) -> Address:
     except ValueError:
         problem = f"--domain is {excerpt(domain)}; it must be a name such as sensors.example.org"
         raise InputError(problem) from None
-
-
-def _array(items: Sequence[str]) -> str:
-    if len(items) < 2:
-        return f"[{''.join(map(quoted, items))}]"
-    return "[\n" + "".join(f"    {quoted(item)},\n" for item in items) + "]"

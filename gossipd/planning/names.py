@@ -40,6 +40,11 @@ def short_names(ids: Sequence[str]) -> dict[str, str]:
     return names
 
 
+def could_name(name: str, id: str) -> bool:
+    """Whether the station has this name among some set of others."""
+    return name in (_stem(id), _marked(_stem(id), id))
+
+
 def quoted(text: str) -> str:
     """A string in double quotes, as both TOML and YAML read it."""
     text = text.replace("\\", "\\\\").replace('"', '\\"')

@@ -36,7 +36,12 @@ class Network:
     @cached_property
     def bridges(self) -> list[tuple[str, str]]:
         """The links whose loss would split the network."""
-        return sorted((min(link), max(link)) for link in nx.bridges(self.graph))
+        return sorted((min(block), max(block)) for block in self.blocks if len(block) == 2)
+
+    @cached_property
+    def blocks(self) -> list[set[str]]:
+        """The largest parts that the loss of no one station would split."""
+        return list(nx.biconnected_components(self.graph))
 
 
 def connect(stations: Sequence[Station], radius: float = DEFAULT_RADIUS) -> Network:
@@ -79,18 +84,21 @@ def _links(stations: Sequence[Station], radius: float) -> Iterator[tuple[str, st
     side = max(radius, 1e-6)
     cubes: dict[tuple[int, ...], list[tuple[str, _Point]]] = defaultdict(list)
     for station in stations:
-        point = _point(station)
+        point = in_space(station)
         home = tuple(math.floor(axis / side) for axis in point)
         for cube in product(*((i - 1, i, i + 1) for i in home)):
             for other, there in cubes.get(cube, ()):
-                half_chord = math.dist(point, there) / (2 * EARTH_RADIUS)
-                metres = 2 * EARTH_RADIUS * math.asin(min(1.0, half_chord))
-                if metres < radius:
+                if (metres := along_ground(math.dist(point, there))) < radius:
                     yield other, station.id, metres
         cubes[home].append((station.id, point))
 
 
-def _point(station: Station) -> _Point:
+def along_ground(chord: float) -> float:
+    return 2 * EARTH_RADIUS * math.asin(min(1.0, chord / (2 * EARTH_RADIUS)))
+
+
+def in_space(station: Station) -> _Point:
+    """In metres from the Earth's centre."""
     north, east = math.radians(station.latitude), math.radians(station.longitude)
     ring = EARTH_RADIUS * math.cos(north)
     return ring * math.cos(east), ring * math.sin(east), EARTH_RADIUS * math.sin(north)

@@ -100,10 +100,14 @@ def _given(flags: Flags, environ: Mapping[str, str]) -> dict[str, tuple[str, obj
     return given
 
 
-def _from_toml(path: Path) -> dict[str, Any]:
+def read_toml_text(path: Path) -> str:
     text = read_text(path, "configuration file", max_bytes=1024 * 1024)
+    return _BEFORE_A_VALUE.sub(lambda m: m[0].replace("\xa0", " "), text)
+
+
+def _from_toml(path: Path) -> dict[str, Any]:
     try:
-        table = tomllib.loads(_BEFORE_A_VALUE.sub(lambda m: m[0].replace("\xa0", " "), text))
+        table = tomllib.loads(read_toml_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from error
     values: dict[str, Any] = {"metrics": _metric_tables(table.pop("metrics", {}), path)}
