@@ -3,6 +3,7 @@
 import asyncio
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from time import monotonic
 from typing import NamedTuple
 
@@ -32,6 +33,13 @@ class Reading(NamedTuple):
     """On the monotonic clock. None for a sensor that measures when it is asked."""
 
 
+class Beat(NamedTuple):
+    """The rounds of the node that reads a source."""
+
+    seconds: float = 60.0
+    next_round: Callable[[], int] = lambda: 0
+
+
 class Source(ABC):
     """Building one checks its argument and touches no sensor. `start` comes before any `read`."""
 
@@ -48,6 +56,8 @@ class Source(ABC):
 
     speed = 1.0
     """How many seconds pass for the sensor in one of the node's. Verdicts go by its time."""
+
+    beat = Beat()
 
     def __init__(self, query: Query) -> None:
         self._scale = query.number("scale", 1.0)
@@ -72,6 +82,10 @@ class Source(ABC):
 
         Raises `NoReading`, or `InputError` for a mistake that only the user can mend.
         """
+
+    def for_next_round(self) -> Reading | None:
+        """A reading that belongs to that very round, if the source has such. Raises `NoReading`."""
+        return None
 
     async def close(self) -> None:  # noqa: B027 (optional)
         """End what `start` began."""

@@ -8,7 +8,7 @@ from contextlib import suppress
 from time import monotonic
 
 from gossipd.errors import InputError
-from gossipd.sources.base import NoReading
+from gossipd.sources.base import Beat, NoReading
 from gossipd.sources.push import Push
 from gossipd.sources.spec import open_source
 
@@ -25,18 +25,19 @@ _LOGGED_CAUSES = 5  # in one outage
 
 
 class Sensor:
-    def __init__(self, key: str, spec: str, round_seconds: float) -> None:
+    def __init__(self, key: str, spec: str, beat: Beat) -> None:
         self.key = key
         """METRIC or METRIC@SENSOR."""
         self.metric, _, name = key.partition("@")
         self.name = name or None
         self.spec = spec
         self.source = open_source(spec)
+        self.source.beat = beat
         self.tried = asyncio.Event()
         self.is_strict = False
         """While the node starts, a `mistake` is kept to stop it with, and not logged."""
         self.mistake: InputError | None = None
-        self._round_seconds = round_seconds
+        self._round_seconds = beat.seconds
         self._value: float | None = None
         self._error: str | None = "it has not been read yet"
         self._read_at = monotonic()
@@ -67,6 +68,13 @@ class Sensor:
             raise LookupError(f"{self.key} comes from {self.source.label}, not from push")
         try:
             self._note(self.source.accept(self.source.put(value)), None)
+        except NoReading as failure:
+            self._note(None, str(failure))
+
+    def begin_round(self) -> None:
+        try:
+            if reading := self.source.for_next_round():
+                self._note(self.source.accept(reading), None)
         except NoReading as failure:
             self._note(None, str(failure))
 
@@ -139,9 +147,9 @@ class Sensor:
 
 
 class Sensors:
-    def __init__(self, round_seconds: float, round_ends: Callable[[], float]) -> None:
+    def __init__(self, beat: Beat, round_ends: Callable[[], float]) -> None:
         self.by_key: dict[str, Sensor] = {}
-        self._round_seconds = round_seconds
+        self._beat = beat
         self._round_ends = round_ends
         self._tasks: dict[Sensor, asyncio.Task[None]] = {}
 
@@ -152,7 +160,7 @@ class Sensors:
                 self._tasks[self.by_key.pop(key)].cancel()
         for key, spec in sources.items():
             if key not in self.by_key:
-                self._start(Sensor(key, spec, self._round_seconds))
+                self._start(Sensor(key, spec, self._beat))
 
     def _start(self, sensor: Sensor) -> None:
         self.by_key[sensor.key] = sensor
@@ -181,6 +189,9 @@ class Sensors:
         self.by_key[key].push(value)
 
     def readings(self) -> dict[str, float | None]:
+        """For the round that is about to begin."""
+        for sensor in self.by_key.values():
+            sensor.begin_round()
         return {key: sensor.reading for key, sensor in self.by_key.items()}
 
     async def close(self) -> None:

@@ -13,6 +13,7 @@ from gossipd.daemon.settings.config import Config
 from gossipd.formats.words import counted
 from gossipd.net.gate import Gate
 from gossipd.protocol.events import Event, Published, RoundBegan
+from gossipd.sources.base import Beat
 
 log = logging.getLogger(__name__)
 
@@ -25,8 +26,9 @@ class Service:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.gate = Gate()
-        self.sensors = Sensors(config.settings.terms.round_seconds, self._round_ends)
-        self.verdicts = Verdicts(self.sensors.by_key, config.settings.terms.round_seconds)
+        length = config.settings.terms.round_seconds
+        self.sensors = Sensors(Beat(length, self._next_round), self._round_ends)
+        self.verdicts = Verdicts(self.sensors.by_key, length)
         self._readings: dict[str, float | None] = {}
         self.listeners: list[Callable[[Event], None]] = []
         """Each sees every event, in the middle of a protocol step, so it must only take note."""
@@ -66,6 +68,9 @@ class Service:
     def _read(self) -> dict[str, float | None]:
         self._readings = self.sensors.readings()
         return self._readings
+
+    def _next_round(self) -> int:
+        return self.gossip.node.round.number + 1 if hasattr(self, "gossip") else 0
 
     def _round_ends(self) -> float:
         return self.gossip.node.round.ends if hasattr(self, "gossip") else float("inf")
