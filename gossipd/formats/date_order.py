@@ -36,6 +36,8 @@ def date_order(table: Table, texts: Iterable[tuple[int, str]], *, dates_matter: 
     date = NUMERIC_DATE.match(sample)
     assert date is not None
     trials = _trials(changes)
+    if sample.upper().endswith(("AM", "PM")) and date[2] == "/":  # breaks a tie the American way
+        trials = dict(sorted(trials.items(), key=lambda trial: trial[0] != "mdy"))
     best, *rivals = _likely(trials, rare={"ymd", "mdy"} if date[2] == "." else {"ymd"})
     same_steps = [order for order in trials if trials[order].steps == trials[best].steps]
     unsure = [order for order in trials if order in rivals or order in same_steps]

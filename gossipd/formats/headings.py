@@ -38,7 +38,8 @@ def unit_in(heading: str) -> str:
     if scale := _SCALE.search(_plain(heading)) or _LETTER.search(_bare(heading)):
         return plain_unit(next(filter(None, scale.groups())))
     bracket = _BRACKETS.search(heading[:_LONGEST])
-    return bracket[0][1:-1].strip() if bracket and len(bracket[0]) < 10 else ""
+    unit = bracket[0][1:-1].strip() if bracket and len(bracket[0]) < 10 else ""
+    return "" if re.fullmatch(r"\d+(?: ?c?m)?", unit) else unit  # a channel or a height
 
 
 def offset_in(heading: str) -> int | None:

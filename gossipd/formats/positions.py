@@ -122,7 +122,9 @@ def _axes(
 ) -> list[int]:
     found = []
     for tiers, name, flag in (north, chosen[0], "--lat-column"), (east, chosen[1], "--lon-column"):
-        pattern = re.compile(f"{_AROUND}(?:{'|'.join(map(key, chain(*tiers)))}){_AROUND}")
+        names = "|".join(map(key, chain(*tiers)))
+        way = "(?:[nsew]|north|south|east|west)?" if north is _LATITUDE else ""
+        pattern = re.compile(f"{_AROUND}(?:{names}){_AROUND}{way}")
         like = [cell for cell in table.header.cells if pattern.fullmatch(key(cell)[:40])]
         if (column := table.column(*tiers, like, flag=flag, chosen=name)) is None:
             return []
@@ -153,12 +155,24 @@ def _reader(
         how = "longitude first" if turned or any(parse_point(c) for (c,) in studied) else None
         table.notes.taken["positions"] = f"{table.names(*columns)}, {how or 'latitude first'}"
     else:
-        read = partial(parse_position, o_is_west=west)
         table.notes.taken["positions"] = f"{table.names(*columns)}, as latitude and longitude"
+        read = _as_headed(table, columns, partial(parse_position, o_is_west=west), studied)
     _refuse_a_grid(table, read, studied)
     if not crs and options.lat_column is None and len(columns) == 2:
         _doubt_x_and_y(table, columns, studied)
     return read
+
+
+def _as_headed(table: Table, columns: list[int], read: Reader, studied: _Studied) -> Reader:
+    """Under a heading such as `Longitude (W)`, numbers with no sign or letter lie that way."""
+    letters = ["", ""]
+    for axis, way in enumerate(("south", "west")):
+        words = re.findall("[a-z]+", table.header.cells[columns[axis]].casefold())
+        marked = {way, way[0]} & set(words) and not {"n", "e", "north", "east"} & set(words)
+        if marked and not any(re.search("[-−A-Za-z]", cells[axis]) for cells in studied):
+            letters[axis] = way[0]
+            table.notes.taken["positions"] += f", {way} as headed"
+    return lambda north, east: read(north + letters[0], east + letters[1])
 
 
 def _refuse_a_grid(table: Table, read: Reader, studied: _Studied) -> None:
@@ -247,6 +261,12 @@ def _on_a_grid(
     if beyond := sum(map(bool, sizes.values())) - max(straight, crossed):
         outside = f"{counted(beyond, 'position')} outside the area of {projection.name}"
         table.notes.warn(f"the file has {outside}; check --crs")
+    for column in table.all(["zone", "utm zone"]) if "UTM" in projection.name else ():
+        if len({re.sub(r"\D", "", row.cells[0]) for row in table.rows(column)} - {""}) > 1:
+            table.notes.warn(
+                f"the column {excerpt(table.names(column))} has several zones, but all positions "
+                f"are taken as {projection.name}; convert them to one zone, or to degrees"
+            )
     turned = crossed > straight
     names = table.names(*columns[:: 1 if turned else -1])
     how = "northing first" if turned and len(columns) == 1 else "as easting and northing"

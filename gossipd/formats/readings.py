@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from gossipd.errors import InputError
-from gossipd.formats.headings import key
+from gossipd.formats.headings import key, unit_in
 from gossipd.formats.numbers import AmbiguousNumberError, decimal_marks, parse_number, unit_of
 from gossipd.formats.table import Table
-from gossipd.formats.units import celsius
-from gossipd.formats.words import excerpt
+from gossipd.formats.units import celsius, plain_unit
+from gossipd.formats.words import excerpt, tidy
 
 # Headings, best first. Case, spaces, punctuation and units do not matter.
 HEADINGS = (
@@ -18,6 +18,7 @@ HEADINGS = (
     ("temperature", "temperatur", "temp"),
     ("reading", "value", "messwert", "wert"),
 )
+UNIT_HEADINGS = ("unit", "units", "unit of measurement", "einheit", "uom")
 
 _FILLERS = {-99.9, -99.99, -888.8, -888.88, -888.9, -999, -999.9, -999.99, -6999, -7999}
 _FILLERS |= {-8888, -9999, -9999.9, -9999.99, -32767, -32768, -99999, -999999}
@@ -32,6 +33,11 @@ def is_temperature(table: Table, column: int) -> bool:
     return bool(named) or table.unit(column) in ("c", "f")
 
 
+def unit_column(table: Table) -> int | None:
+    """One that gives each row's unit."""
+    return next(iter(table.all(UNIT_HEADINGS)), None)
+
+
 def lazy_mark(table: Table, chosen: str | None, *columns: int) -> Callable[[], str | None]:
     """The decimal mark of the first column to show one. Few files need the pass that finds it."""
 
@@ -40,6 +46,10 @@ def lazy_mark(table: Table, chosen: str | None, *columns: int) -> Callable[[], s
         for column in () if chosen else columns:
             if marks := decimal_marks(_distinct(table, column)):
                 return marks.pop() if len(marks) == 1 else None
+        for column in () if chosen else columns:
+            shown = set("".join(table.sample(column))) & set(".,")
+            if len(shown) == 1 and table.unit(column) in ("c", "f"):  # these never run to thousands
+                return shown.pop()
         return chosen or ("." if table.delimiter in ", " else None)
 
     return mark
@@ -90,6 +100,7 @@ class Gauge:
                     f"if it is one, use {self._notes.option('missing', 'none')}"
                 )
             return math.nan
+        unit = unit and (unit_in(unit) or plain_unit(tidy(unit)))
         unit = ("" if text[-1].isdigit() else unit_of(text)) or unit or self._unit
         if unit not in self._units and len(self._units) < 5:
             self._units.add(unit)

@@ -16,16 +16,14 @@ from pathlib import Path
 from gossipd.errors import InputError
 from gossipd.formats import series_columns as columns
 from gossipd.formats import times as time_forms
-from gossipd.formats.headings import unit_in
 from gossipd.formats.layouts.grid import Record
 from gossipd.formats.notes import Notes
 from gossipd.formats.numbers import AmbiguousNumberError
-from gossipd.formats.readings import Gauge, ambiguous, lazy_mark
+from gossipd.formats.readings import Gauge, ambiguous, lazy_mark, unit_column
 from gossipd.formats.summer_time import straighten
 from gossipd.formats.table import Table, read_table
 from gossipd.formats.times import Clock, time_columns
 from gossipd.formats.track import Track, chronological, in_order
-from gossipd.formats.units import plain_unit
 from gossipd.formats.words import counted, excerpt, listed, tidy
 
 __all__ = ["Choices", "Series", "SeriesReader", "Track", "open_series", "read_series"]
@@ -34,6 +32,8 @@ MAX_BYTES = 1_000_000_000
 MAX_STATIONS = 100_000
 
 _MOST_CLASHES = 0.1
+_EVENTS = frozenset(("Logged", "Protokolliert", "Enregistré", "Registrado", "Registrato"))
+"""A HOBO logger notes a press of its button in a row of its own, which is no outage."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class SeriesReader:
     def __init__(self, table: Table, choices: Choices, *, single: bool) -> None:
         self._table, self._choices, self._single = table, choices, single
         self._remembered = lru_cache(maxsize=256 if single else 1 << 17)
-        when = time_columns(table, choices.time_column)
+        when = self._when = time_columns(table, choices.time_column)
         flag = table.notes.option("value_column")
         value = table.column(flag=flag, chosen=choices.value_column)
         taken = when if value is None else [*when, value]
@@ -113,7 +113,7 @@ class SeriesReader:
             self._values = [columns.value_column(table, taken) if value is None else value]
         if not self._values or self._values[0] in when:
             raise table.error(table.header.line, "it needs a column of times and one of readings")
-        self._unit = columns.unit_column(table)
+        self._unit = unit_column(table)
         self._note_columns(when)
         self._mark = lazy_mark(table, choices.decimal_mark, *self._values, when[0])
         self._clock = Clock(table, when, self._mark, choices.dates, dates_matter=not single)
@@ -154,6 +154,8 @@ class SeriesReader:
         gauges = {unit: self._gauge(column) for unit, column in kinds.items()}
         each = [(i, gauges[table.unit(i)], tracks[name]) for name, i in names.items()]
         self._fill(lambda cells: each)
+        if self._choices.station_column is None and not self._clock.daily:
+            columns.doubt_one_sensor(table, each[0][2], [*self._when, *self._values])
         return tracks
 
     def _long(self, station: int) -> dict[str, Track]:
@@ -187,7 +189,7 @@ class SeriesReader:
         gauge = Gauge(self._table, column, self._mark, self._choices.missing)
 
         def read(text: str, unit: str = "") -> float:
-            text, unit = tidy(text), unit and (unit_in(unit) or plain_unit(tidy(unit)))
+            text = tidy(text)
             if (value := gauge.read(text, unit)) is not None:
                 return value
             # `n/a` and `#DIV/0!` mark an outage, but `(1.5)` was meant as a number.
@@ -205,8 +207,7 @@ class SeriesReader:
                 for column, gauge, (times, values, lines) in targets(cells):
                     text = cells[column]
                     value = gauge(text) if unit is None else gauge(text, cells[unit])
-                    # A HOBO logger notes a press of its button in a row of its own.
-                    if text or "Logged" not in cells:
+                    if text or _EVENTS.isdisjoint(cells):
                         times.append(time)
                         values.append(value)
                         lines.append(line)

@@ -1,12 +1,15 @@
 """Finds the columns of a recording that hold its readings, and that tell whose they are."""
 
+import re
 from collections.abc import Collection
+from itertools import pairwise
 
 from gossipd.formats import readings
 from gossipd.formats.headings import key
 from gossipd.formats.numbers import is_number
 from gossipd.formats.table import Table
-from gossipd.formats.times import COUNTERS
+from gossipd.formats.times import COUNTERS, numbers_rows
+from gossipd.formats.track import Track
 from gossipd.formats.words import excerpt, listed, tidy
 
 _TEMPERATURES = (
@@ -23,7 +26,10 @@ _STATIONS = (
 )
 _PLACES = (("logger", "probe", "site", "location", "room", "standort", "ort", "raum", "topic"),)
 _QUANTITIES = ("parameter", "variable", "quantity", "metric", "field", "element", "messgröße")
-_UNITS = ("unit", "units", "unit of measurement", "einheit", "uom")
+_NUMBERED = re.compile(
+    r"(?:sensor|logger|device|probe|node|mote|station|channel|kanal|serial|seriennummer|deveui)"
+    r"(?:id|no|nr|num|number|nummer|code|eui|serial|address)?"
+)
 
 
 def station_column(table: Table, chosen: str | None, taken: Collection[int]) -> int | None:
@@ -35,10 +41,10 @@ def station_column(table: Table, chosen: str | None, taken: Collection[int]) -> 
     known = [i for tier in (*_STATIONS, *_PLACES) for i in table.all(tier) if i in free]
     named = [i for i in known if not _measures(table, i)]
     named += [i for i in table.all(["id"]) if i in free and _repeats(table.sample(i))]
-    others = set(free).difference(table.all((*_QUANTITIES, *_UNITS)))
-    cycling = [i for i in sorted(others) if _takes_turns(table.sample(i))]
+    others = set(free).difference(table.all((*_QUANTITIES, *readings.UNIT_HEADINGS)))
+    likely = [i for i in sorted(others) if _takes_turns(table.sample(i)) or _labels(table, i)]
     # One station may have many sensors, so a column that is seen to vary comes first.
-    varying = [i for i in named + cycling if len(set(table.sample(i))) > 1]
+    varying = [i for i in named + likely if len(set(table.sample(i))) > 1]
     return next(iter(varying + named), None)
 
 
@@ -48,6 +54,12 @@ def _measures(table: Table, column: int) -> bool:
     if len(table.header.cells) == 2 or any(column in table.all(tier) for tier in _PLACES):
         return len(table.header.cells) == 2 or any(text[-1].isdigit() for text in numbers)
     return any("." in text or "," in text for text in numbers)
+
+
+def _labels(table: Table, column: int) -> bool:
+    """Whether it is such as `logger no` or `channel`, whose names may well be numbers."""
+    named = _NUMBERED.fullmatch(key(table.header.cells[column]))
+    return bool(named) and _repeats(table.sample(column)) and not _measures(table, column)
 
 
 def _repeats(sample: list[str]) -> bool:
@@ -64,15 +76,47 @@ def _takes_turns(sample: list[str]) -> bool:
     return whole > 0.8 * len(rounds)
 
 
+def doubt_one_sensor(table: Table, track: Track, taken: Collection[int]) -> None:
+    """Warns if the times start again just where a column changes for the first time."""
+    times, lines = track.times, track.lines
+    onward = (b > a for a, b in pairwise(times) if a != b)
+    way = next(onward, True)
+    turns = (i for i, (a, b) in enumerate(pairwise(times), start=1) if a != b and (b > a) != way)
+    if (turn := next(turns, None)) is None:
+        return
+    if 2 * abs(times[turn] - times[0]) > abs(times[turn - 1] - times[0]):
+        return  # only a step back, as when a clock is set
+    records = table.records()
+    first = next(records)[1]
+    steady = [i for i in range(len(first)) if i not in taken]
+    for line, cells in records:
+        changed = [i for i in steady if cells[i] != first[i]]
+        if line == lines[turn] and changed:
+            table.notes.warn(
+                f"the times start again on {table.grid.noun} {line}, where the column "
+                f"{excerpt(table.names(changed[0]))} changes; if it tells sensors apart, "
+                f"name it with {table.notes.option('station_column')}"
+            )
+        steady = [i for i in steady if i not in changed]
+        if line == lines[turn] or not steady:
+            return
+
+
 def numeric_columns(table: Table, taken: Collection[int]) -> list[int]:
     """Those that could hold readings. One that begins with an outage has only gaps or words."""
     columns = [i for i, name in enumerate(table.header.cells) if name and i not in taken]
-    counted = [i for i in columns if key(table.header.cells[i]) in COUNTERS and _counts(table, i)]
-    return [i for i in columns if i not in counted and not _is_text(table.sample(i))] or columns
+    counted = [i for i in columns if _counts(table, i)]
+    found = [i for i in columns if i not in counted and not _is_text(table.sample(i))]
+    return found or [i for i in columns if i > 0 or i not in counted]
 
 
 def _counts(table: Table, column: int) -> bool:
-    return all(map(str.isdigit, table.sample(column)))
+    heading = table.header.cells[column]
+    if readings.is_temperature(table, column):
+        return False
+    if key(heading) in COUNTERS:
+        return all(map(str.isdigit, table.sample(column)))
+    return heading.casefold().endswith(("_id", " id")) and numbers_rows(table, column)
 
 
 def _is_text(sample: list[str]) -> bool:
@@ -89,17 +133,15 @@ def value_column(table: Table, taken: Collection[int]) -> int:
     if (column := table.column(*VALUES[:-1], flag=flag)) is not None:
         return column
     home_assistant = table.all(["entity id", "metadata id", "statistic id"])
-    state = [i for i in table.all(VALUES[-1]) if i in others and home_assistant]
+    # Its statistics have a mean for a thermometer, and a state only for a meter.
+    state = [i for i in table.all(["state", "mean"]) if i in others and home_assistant]
+    filled = [i for i in state if any(map(is_number, table.sample(i)))]
     warm = [i for i in others if readings.is_temperature(table, i)]
     air = [i for i in warm if "air" in key(table.header.cells[i])]
-    for found in others, state, warm, air:
+    for found in others, state, filled, warm, air:
         if len(found) == 1:
             return found[0]
     raise table.missing("any of several columns could be meant", flag)
-
-
-def unit_column(table: Table) -> int | None:
-    return next(iter(table.all(_UNITS)), None)
 
 
 def quantity(table: Table, chosen: str | None, taken: Collection[int]) -> tuple[int, str] | None:

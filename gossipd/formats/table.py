@@ -34,6 +34,7 @@ _ZIP, _OLD_EXCEL, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 _JSON = re.compile(r'\x1e?(?:\[\s*)?\{\s*"')
 _XML = re.compile(r"<(?:\?xml|!--|!doctype|(?:\w+:)?(?:kml|gpx|html)\b)", re.IGNORECASE)
 _REMARK = re.compile(r"#(?: .*)?|\(\d+ (?:rows?|Zeilen?)\)|\d+ rows? in set.*|\x1a")
+_DECIMAL = re.compile(r"[+-]?\d+[.,]\d+")
 _UNIT = re.compile(
     r"[(\[]?(?:[°º℃℉].{0,2}|deg(?:rees?)?(?:[ _]?\w{1,10})?|celsius|fahrenheit|%|hpa|m/s|ts|utc"
     r"|smp|avg|tot)[)\]]?|\[[^\[\]]{1,12}\]",
@@ -73,11 +74,16 @@ class Table:
 
     def missing(self, problem: str, flag: str) -> InputError:
         """The error for a column that is needed and was not found."""
+        if sum(map(bool, map(_DECIMAL.fullmatch, self.header.cells))) > 1:
+            problem = f"{problem}, and this looks like data; add a header above it, or"
+            return self.error(self.header.line, f"{problem} use {flag} with a column's number")
         names = listed([name for name in self.header.cells if name])
         return self.error(self.header.line, f"{problem}; use {flag} with one of {names}")
 
     def names(self, *columns: int) -> str:
-        return " and ".join(self.header.cells[i] or f"column {i + 1}" for i in columns)
+        return " and ".join(
+            self.header.cells[i] or f"column {i + 1}" for i in dict.fromkeys(columns)
+        )
 
     def unit(self, column: int) -> str:
         """From its heading, or from a row of units below that: "c", "f", another, or empty."""
@@ -95,6 +101,10 @@ class Table:
         """The first cells of a column that are not empty."""
         return [text for cells in self._top if (text := tidy(cells[column]))]
 
+    def is_filled(self, column: int) -> bool:
+        """Whether each of the first rows has a digit there, unlike a gap or a NULL."""
+        return all(re.search(r"\d", cells[column]) for cells in self._top)
+
     def records(self) -> Iterator[Record]:
         """Each row of data, with a cell for every heading. For speed, they are not tidied."""
         return islice(self._records(), len(self._captions), None)
@@ -109,12 +119,11 @@ class Table:
         """The rows of units and statistics that loggers put below the header."""
         found = []
         for line, cells in islice(self._records(), 2 if self.grid.geometry is None else 0):
-            texts = [text for text in map(tidy, cells) if text]
-            if any(re.search(r"^\W?\d|\d\W?\d", text) for text in texts):
-                break
-            if set(texts) != {"-"} and not any(_UNIT.fullmatch(tidy(cell)) for cell in cells[1:]):
-                break
             found.append((line, cells))
+            # Campbell's two rows begin with TS and with nothing, and may hold any other text.
+            campbell = found[0][1][0] == "TS" and cells[0] in ("TS", "")
+            if not (campbell or _are_units(cells)):
+                return found[:-1]
         return found
 
     def _records(self) -> Iterator[Record]:
@@ -153,6 +162,13 @@ class Table:
         if chosen in (numbers := [str(i + 1) for i in range(len(names))]):
             return numbers.index(chosen)
         raise self.missing(f"there is no column {excerpt(chosen)}", flag)
+
+
+def _are_units(cells: list[str]) -> bool:
+    texts = [text for text in map(tidy, cells) if text]
+    if any(re.search(r"^\W?\d|\d\W?\d", text) for text in texts):
+        return False
+    return set(texts) == {"-"} or any(_UNIT.fullmatch(tidy(cell)) for cell in cells[1:])
 
 
 def read_table(

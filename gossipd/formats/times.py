@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable
+from datetime import UTC, datetime
+from itertools import pairwise
 from operator import itemgetter
 
 from gossipd.formats.date_order import ORDERS, date_order
@@ -13,19 +15,25 @@ from gossipd.formats.table import Table
 from gossipd.formats.words import excerpt, tidy
 
 # Case, spaces, punctuation, units and zones do not matter.
-_MOMENT = ("timestamp", "zeitstempel", "zeitpunkt", "date time", "datum zeit", "datum uhrzeit")
+_MOMENT = (
+    *("timestamp", "tmstamp", "zeitstempel", "zeitpunkt"),
+    *("date time", "datum zeit", "datum uhrzeit"),
+)
 _DATE = ("date", "datum", "mess datum", "fecha", "yyyymmdd")
 _TIME = ("time", "zeit", "uhrzeit", "seconds", "sekunden", "time s", "zeit s")
 _HOUR = ("hour", "hr", "hh", "hhmm", "stunde", "heure", "hora", "uur", "tijd")
 _PARTS = ("year", "jahr", "yyyy", "yy"), ("month", "monat", "mo", "mm"), ("day", "tag", "dd", "dy")
+_DAY_OF_YEAR = ("doy", "day of year", "julian day", "jday")
 _MINUTE = ("minute", "minuten", "mn")
 _OF_A_DATABASE = (
     ("measured at", "observed at", "recorded at", "reference timestamp", "ts", "epoch"),
+    ("start ts",),
     ("last changed", "last changed ts", "created at", "created", "unix time", "unix timestamp"),
     ("last updated", "last updated ts", "updated at"),
 )
 HEADINGS = (*_MOMENT, *_DATE, *_TIME, *_PARTS[0], *(n for tier in _OF_A_DATABASE for n in tier))
 COUNTERS = {"", "id", "no", "nr", "n", "index", "row", "rowid", "record", "line", "unnamed0"}
+COUNTERS |= {"pk", "recnbr", "anz"}
 """The keys of headings that number the rows."""
 
 _UNITS = (
@@ -35,6 +43,7 @@ _UNITS = (
     (3600, r"h|hours?|stunden?"),
     (DAY, r"d|days?|tage?"),
 )
+_ELAPSED = re.compile(r"elapsed|uptime|runtime|laufzeit|^millis$")
 _UNIX = re.compile(r"1\d{9}(?:\d{3}){0,3}(?:\.\d+)?")  # from 2001 to 2033, down to nanoseconds
 _SPREADSHEET_DAY = re.compile(r"[45]\d{4}(?:[.,]\d+)?")  # from 2009 to 2064
 _SPREADSHEET_EPOCH = -25_569 * DAY
@@ -42,7 +51,10 @@ _LATEST = 1e11  # as seconds, this is past the year 5000
 
 
 def time_columns(table: Table, chosen: str | None) -> list[int]:
-    """One column, or a date's and a time of day's, or one for each part from the year down."""
+    """One column, or a date's and a time of day's, or one for each part from the year down.
+
+    A day of the year stands for both the month and the day.
+    """
     flag = table.notes.option("time_column")
     if (moment := table.column(_MOMENT, flag=flag, chosen=chosen)) is not None:
         return _with_time_of_day(table, moment)
@@ -52,14 +64,19 @@ def time_columns(table: Table, chosen: str | None) -> list[int]:
     if date is not None:
         return _with_time_of_day(table, date)
     parts = [table.all(names)[:1] for names in _PARTS]
+    if parts[0] and (day := table.all(_DAY_OF_YEAR)[:1]) and not all(parts):
+        parts = [parts[0], day, day]
     if all(parts):
         hour = table.all((*_HOUR, *_TIME))[:1]
         minute = table.all(_MINUTE)[:1] or table.all(["mm"])[1:2]  # NOAA's buoys: MM, then mm
         return [column for (column,) in parts] + hour + (minute if hour else [])
     if time is not None and not _holds(table, time, _is_clock):
         return [time]
-    if (moment := table.column(*_OF_A_DATABASE, flag=flag)) is not None:
-        return [moment]
+    # Home Assistant keeps columns that it no longer fills, and one that it fills only at times.
+    for usable in table.is_filled, table.sample:
+        for tier in _OF_A_DATABASE:
+            if found := list(filter(usable, table.all(tier))):
+                return [table.only(found, flag)]
     return _by_content(table, time, flag)
 
 
@@ -73,14 +90,30 @@ def _by_content(table: Table, time: int | None, flag: str) -> list[int]:
             return [time]
         if found := [column for column in columns if _holds(table, column, test)]:
             return _with_time_of_day(table, 0 if found[0] == 0 else table.only(found, flag))
-    counts = table.sample(0)
-    if key(first) in COUNTERS and counts[:2] in (["0", "1"], ["1", "2"]):
+    counts = key(first) in COUNTERS and table.sample(0)[:2] in (["0", "1"], ["1", "2"])
+    if not (counts or numbers_rows(table, 0)) or _unit_in(first.casefold()):
+        return [0]
+    if found := [i for i in columns if _ELAPSED.search(table.header.cells[i].casefold())]:
+        return [table.only(found, flag)]
+    if counts:
         raise table.missing("the first column numbers the rows, and no other has times", flag)
+    table.notes.warn(
+        f"the column {excerpt(table.names(0))} is taken as seconds, but may only number the rows; "
+        f"name the column of times with {flag}"
+    )
     return [0]
 
 
+def numbers_rows(table: Table, column: int) -> bool:
+    counts = table.sample(column)
+    if len(counts) < 2 or not all(text.isdecimal() and len(text) < 10 for text in counts):
+        return False
+    return all(b - a == 1 for a, b in pairwise(map(int, counts)))
+
+
 def _with_time_of_day(table: Table, date: int) -> list[int]:
-    if not _holds(table, date, _is_bare_date):
+    serial = date in table.all(_DATE) and _holds(table, date, _is_whole_day)
+    if not (serial or _holds(table, date, _is_bare_date)):
         return [date]
     others = (i for i in range(len(table.header.cells)) if i != date)
     named = [i for i in table.all(_TIME) or table.all(_HOUR) if i != date]
@@ -107,6 +140,10 @@ def _is_timestamp(text: str) -> bool:
             continue
         return True
     return False
+
+
+def _is_whole_day(text: str) -> bool:
+    return text.isdecimal() and _SPREADSHEET_DAY.fullmatch(text) is not None
 
 
 def _is_bare_date(text: str) -> bool:
@@ -187,18 +224,29 @@ def _joiner(table: Table, columns: list[int]) -> Callable[[list[str]], str]:
     date, time = (columns[:1], columns[1:]) if len(columns) == 2 else (columns[:3], columns[3:])
     hours = {cells[time[0]].strip() for _, cells in table.records()} if len(time) == 1 else set()
     with_minutes = any(hour.isdigit() and len(hour) > 2 for hour in hours)
+    ordinal = len(date) == 3 and date[1] == date[2]
 
     def joined(cells: list[str]) -> str:
-        day = "-".join([cells[i].strip() for i in date])
+        parts = [cells[i].strip() for i in date]
+        day = _from_ordinal(*parts[:2]) if ordinal else "-".join(parts)
         clock = ":".join([cells[i].strip().zfill(2) for i in time if cells[i].strip()])
         if clock.isdigit():
             digits = clock.zfill(4) if with_minutes else f"{clock}00"
             clock = ":".join(re.findall("..", digits.zfill(len(digits) + len(digits) % 2)))
         if len(day) == 8 and day.isdigit():
             day = f"{day[:4]}-{day[4:6]}-{day[6:]}"
+        elif _is_whole_day(day):
+            day = f"{datetime.fromtimestamp(_SPREADSHEET_EPOCH + int(day) * DAY, UTC):%Y-%m-%d}"
         return f"{day} {clock}"
 
     return joined
+
+
+def _from_ordinal(year: str, day: str) -> str:
+    try:
+        return f"{datetime.strptime(f'{year} {day}', '%Y %j'):%Y-%m-%d}"
+    except ValueError:
+        return f"day {day} of {year}"
 
 
 def _scale(table: Table, line: int, heading: str, sample: str) -> tuple[float | None, int]:

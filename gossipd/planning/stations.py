@@ -31,6 +31,8 @@ _ID = (
     ("sensor", "sensor name", "node", "site", "standort", "bezeichnung", "ort"),
     ("site name", "nom", "nom usuel", "nombre", "nome", "naam", "nazwa", "název", "estación"),
     ("title", "label", "code", "stn"),
+    ("staid", "wmo", "wmo id"),
+    ("staname", "icao"),
     (OWN_ID,),
 )
 _HOST = (("host", "host name", "rechnername"), ("ip", "ip address", "ip adresse"))
@@ -191,15 +193,16 @@ class _UnusableRowError(Exception):
 
 
 class _RowReader:
-    """Makes a station of a row whose cells are `columns`: id, position, and any reading."""
+    """Makes a station of a row whose cells are `columns`: id, position, any unit and reading."""
 
     def __init__(self, table: Table, options: FileOptions) -> None:
         position, place = find_positions(table, options)
-        if (id := table.column(*_ID, flag="--id-column", chosen=options.id_column)) is None:
-            raise table.missing("no column looks like the stations' ids", "--id-column")
+        id = _id_column(table, options.id_column)
         reading = _reading_column(table, options) if options.with_readings else None
         self.id, self.reading = id, reading
-        self.columns = [id, *position] if reading is None else [id, *position, reading]
+        unit = readings.unit_column(table)
+        self.columns = [id, *position, *(i for i in (unit, reading) if i is not None)]
+        self._has_units = unit is not None
         self.met_nowhere = self.nowhere_is_a_place = False
         self._table = table
         self._position = slice(1, 1 + len(position))
@@ -232,7 +235,7 @@ class _RowReader:
     def _read_reading(self, gauge: readings.Gauge, row: Row) -> float:
         text = row.cells[-1]
         try:
-            reading = gauge.read(text)
+            reading = gauge.read(text, row.cells[-2] if self._has_units else "")
         except AmbiguousNumberError as error:
             raise readings.ambiguous(self._table, row.line, text) from error
         if reading is None:
@@ -246,6 +249,14 @@ class _RowReader:
             problem = f"{excerpt(text)} is not in the unit of the readings above; use one unit"
             raise self._table.error(row.line, problem)
         return reading
+
+
+def _id_column(table: Table, chosen: str | None) -> int:
+    """A GIS adds a column `id` to each layer, which often stays empty."""
+    filled = [tier for tier in _ID if any(map(table.sample, table.all(tier)))]
+    if (column := table.column(*filled or _ID, flag="--id-column", chosen=chosen)) is None:
+        raise table.missing("no column looks like the stations' ids", "--id-column")
+    return column
 
 
 def _reading_column(table: Table, options: FileOptions) -> int | None:

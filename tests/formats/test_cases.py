@@ -9,8 +9,10 @@ import pytest
 
 from gossipd.cli.main import main
 from gossipd.errors import InputError
+from gossipd.formats.query import Query
 from gossipd.planning.stations import read_stations
 from gossipd.planning.topology import connect
+from gossipd.sources.payload import Selector
 from tests.formats.support import FIXTURES, places, played, warnings
 
 CASES = FIXTURES / "cases"
@@ -62,7 +64,8 @@ def test_fahrenheit_in_a_sensors_file(capsys):
     ],
 )
 def test_alder_and_birch_are_linked(name):
-    assert list(connect(read_stations(CASES / name).stations).graph.edges) == [("Alder", "Birch")]
+    graph = connect(read_stations(CASES / name).stations).graph
+    assert (len(graph), list(graph.edges)) == (2, [("Alder", "Birch")])
 
 
 def test_spares_at_zero_have_no_position():
@@ -99,6 +102,11 @@ def test_a_code_page_is_a_guess_that_a_flag_overrides(capsys):
 def test_stations_in_fahrenheit():
     stations = read_stations(CASES / "fahrenheit-stations.csv").stations
     assert [station.reading for station in stations] == [20, 10]
+
+
+def test_a_message_in_latin_1():
+    message = (CASES / "mqtt-latin1.json").read_bytes()
+    assert Selector(Query("path=temperature"), 1).reading_in("shed", message).value == 21.5
 
 
 def test_an_accent_in_an_ascii_locale():

@@ -74,6 +74,7 @@ def test_a_workbooks_dates(kind, sheet):
 @pytest.mark.parametrize(
     "text",
     [
+        "id,name,lat,lon\n,Old Town,47.5,7.5\n,Birch,47.503,-7.5",
         "name lat lon\nOld Town 47.5 7.5\nBirch 47.503 -7.5",
         "name lat lon\nBirch 47.503 -7.5\nOld Town 47.5 7.5",
         '# name lat lon\n"Old Town" 47.5 7.5\n# moved in May\n"Birch" 47.503 -7.5',
@@ -111,6 +112,7 @@ def test_layouts_that_people_have(saved, text):
     [
         ("name lat lon\nBirch 47.5 7.5\nSpare 1 47.5 7.5", "line 3: its words do not fit"),
         ("name lat lon ele\nBirch 47.5 7.5 300\nAsh 7.5 300", "line 3: its words do not fit"),
+        ("Birch  47.5  7.5\nAsh    47.6  7.5", "looks like data; add a header"),
         ('{"stations": []}', "no GeoJSON features"),
         ('{"type": "FeatureCollection",\n"features": [', "line 2: it is not JSON"),
         ('{"a":' + "[" * 100_000, "nested too deeply"),
@@ -189,6 +191,16 @@ def test_a_code_page_is_guessed_aloud(saved, names, encoding):
     assert f"a guess: {encoding}" in file.warnings[0]
 
 
+def test_points_with_no_names_are_numbered(saved):
+    path = saved('<gpx><wpt lat="5" lon="6"/><wpt lat="7" lon="8"/></gpx>')
+    assert places(path) == {"1": (5, 6), "2": (7, 8)}
+
+
+def test_a_column_of_units_holds_for_stations_too(saved):
+    path = saved("name,lat,lon,value,unit\na,47,7,68,°F\nb,47,7,10,°C")
+    assert [station.reading for station in read_stations(path).stations] == [20, 10]
+
+
 def test_a_stray_byte_garbles_nothing_around_it(saved):
     path = saved("name,lat,lon\nSüd Genève Zo".encode() + b"\xeb,5,6")
     assert list(places(path)) == ["Süd Genève Zoë"]
@@ -198,6 +210,12 @@ def test_a_declared_encoding_is_no_guess(saved):
     text = '<?xml version="1.0" encoding="windows-1250"?><gpx><wpt lat="5" lon="6"><name>Řeka'
     file = read_stations(saved(text + "</name></wpt></gpx>", "cp1250"))
     assert (file.stations[0].id, file.warnings) == ("Řeka", ())
+
+
+def test_judge_reads_a_workbook_as_a_replay_does(capsys):
+    assert main(["judge", str(FIXTURES / "week.ods"), "--sheet=Apart"]) == 2
+    said = capsys.readouterr().err
+    assert "Sheet         Apart" in said and "has 1 station" in said
 
 
 def test_a_pipe_is_read_like_a_file():

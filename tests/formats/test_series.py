@@ -41,6 +41,25 @@ EXPORTS = {
     "2025-04-14 09:00,temperature,68,°F\n2025-04-14 10:00,temperature,10,°C\n",
     "spaces": "time temperature\n2025-04-14 09:00 20\n2025-04-14 10:00 10\n",
     "appended": "time,a\n2025-04-14 09:00,20\ntime,a\n2025-04-14 10:00,10\n",
+    "HOBOware in German": '"Anz.";"Datum Zeit, GMT+02:00";"Temp., °C (LGR S/N: 1)";"Koppler"\n'
+    "1;14.04.25 11:00:00;20,000;\n2;14.04.25 11:00:07;;Protokolliert\n"
+    "3;14.04.25 12:00:00;10,000;\n",
+    "Campbell with no units": '"TOA5","Shed"\n"TIMESTAMP","RECORD","T107(1)"\n"TS","RN",""\n'
+    '"","","Max"\n"2025-04-14 09:00:00",0,20\n"2025-04-14 10:00:00",1,10\n',
+    "Campbell's TOACI1": '"TOACI1","Shed","T"\n"TMSTAMP","RECNBR","Probe 1"\n'
+    '"2025-04-14 09:00:00",0,20\n"2025-04-14 10:00:00",1,10\n',
+    "HOBOware with tabs": "#\tDate Time, GMT+02:00\tTemp, °C (LGR S/N: 1, SEN S/N: 1)\n"
+    "1\t04/14/25 11:00:00 AM\t20,000\n2\t04/14/25 12:00:00 PM\t10,000\n",
+    "a spreadsheet's days": "Date,Hour,Temp\n45761,09:00,20\n45761,10:00,10\n",
+    "days of the year": "Year,DOY,Hour,Temp\n2025,104,900,20\n2025,104,1000,10\n",
+    "Lascar": "Shed,Time,Fahrenheit(°F),Humidity(%rh),Serial Number\n"
+    "1,14/04/2025 09:00:00,68,40,0123\n2,14/04/2025 10:00:00,50,40\n",
+    "ThingSpeak": "created_at,entry_id,field1\n"
+    "2025-04-14 09:00:00 UTC,7,20\n2025-04-14 10:00:00 UTC,8,10\n",
+    "Home Assistant's states": "state,last_changed,last_changed_ts,last_updated_ts,metadata_id\n"
+    "20,,1744620000.0,1744621200.0,3\n10,,NULL,1744624800.0,3\n",
+    "Home Assistant's statistics": "id,created_ts,metadata_id,start_ts,mean,min,state\n"
+    "1,1744624810.3,3,1744621200.0,20,19,\n2,1744628410.5,3,1744624800.0,10,9,\n",
     "hours and minutes": "date,time,a\n20250414,900,20\n20250414,1000,10\n",
 }
 
@@ -93,6 +112,8 @@ def test_a_reading_sent_twice_among_many_is_left_out_aloud(saved):
         ("time,a\n25.04.14,1\n25.04.15,2", "dates=dmy or dates=ymd"),
         ("time,a\n04.08.25,1\n04.09.25,2", "dates=dmy or dates=mdy"),
         ("time,a\n13/01/2025,1\n01/14/2025,2", "line 3: '01/14/2025' is not a time"),
+        ("time,logger_no,temp\n0,1,31\n5,2,9\n600,1,32", "sensor= with one of '1', '2'"),
+        ("#,time\n1,09:00\n2,10:00", "a column of times and one of readings"),
         ("time,kind,a\n0,x,1\n0,y,2", "sensor_column="),
         ("time,a\n2025-06-01 02:30,1\n2025-06-01 02:00,2\n2025-06-01 02:30,3", "timezone="),
         ("time,metric,value\n0,rain,1\n0,wind,2", "quantity= with one of 'rain', 'wind'"),
@@ -101,6 +122,34 @@ def test_a_reading_sent_twice_among_many_is_left_out_aloud(saved):
 def test_what_reads_two_ways_names_the_option(saved, text, message):
     with pytest.raises(InputError, match=message):
         played(saved(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Sample,temp\n501,20\n502,21", "may only number the rows"),
+        (
+            "time,where,temp\n0,attic,31\n600,attic,32\n5,cellar,9",
+            "line 4, where the column 'where'",
+        ),
+        ("time,where,temp\n600,attic,31\n0,attic,32\n605,cellar,9", "sensor_column="),
+        ("time,sky,temp\n0,sun,31\n600,sun,32\n590,rain,9", None),
+        ("time,sky,temp\n600,sun,31\n5,rain,32\n0,sun,9", None),
+        ("t (s),temp\n1,20\n2,21", None),
+    ],
+)
+def test_a_doubt_about_the_columns_is_said_aloud(saved, text, warning):
+    said = warnings(saved(text))
+    assert warning in said if warning else not said
+
+
+def test_elapsed_time_comes_before_a_count_of_scans(saved):
+    assert played(saved("Scan,Elapsed (min),temp\n1,0,20\n2,60,10")) == {0: 20, 3600: 10}
+
+
+def test_an_american_night_in_which_the_clocks_go_back(saved):
+    rows = (f"11/02/2025 {time} AM,1\n" for time in ("12:30", "1:00", "1:30", "1:00", "1:30"))
+    assert list(played(saved("time,a\n" + "".join(rows)))) == [0, 1800, 3600, 5400, 7200]
 
 
 def test_dotted_dates_with_whole_years_are_day_first_with_a_warning_if_in_doubt(saved):

@@ -6,8 +6,9 @@ names the headings that it knows, and the header is the line that shows most of 
 
 import csv
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from functools import partial
-from itertools import islice
+from itertools import chain, islice, pairwise
 
 from gossipd.formats.layouts.grid import HEADER_LINES, Grid, Record, RecordError, Row, known
 from gossipd.formats.words import tidy
@@ -16,7 +17,8 @@ _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
 
 def read_delimited(lines: Callable[[], Iterator[str]], keys: Collection[str]) -> Grid | None:
-    if (best := max(_headers(lines()), key=lambda c: likeness(c[0], keys), default=None)) is None:
+    headers = _headers(lines(), keys)
+    if (best := max(headers, key=lambda each: likeness(each[0], keys), default=None)) is None:
         return None
     header, delimiter = best
     records = partial(_records, lines, header.line, delimiter)
@@ -31,16 +33,23 @@ def likeness(header: Row, keys: Collection[str]) -> tuple[int, int]:
     return known(header.cells, keys), width
 
 
-def _headers(lines: Iterator[str]) -> Iterator[tuple[Row, str]]:
-    for number, line in enumerate(islice(lines, HEADER_LINES), start=1):
-        for delimiter in _DELIMITERS if len(line) < 200_000 else ():
-            try:
-                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            except csv.Error:
-                continue  # a cell too long to be a heading
-            row = Row(number, tuple(map(tidy, cells)))
-            if any(row.cells):
-                yield row, delimiter
+def _headers(lines: Iterator[str], keys: Collection[str]) -> Iterator[tuple[Row, str]]:
+    top = chain(map(_cuts, islice(lines, HEADER_LINES)), [_cuts("")])
+    for number, (cuts, below) in enumerate(pairwise(top), start=1):
+        # Where a semicolon or a tab lines up with the next row, commas are only punctuation.
+        rivals = [cuts[mark] for mark in ";\t" if len(cuts[mark]) == len(below[mark]) > 1]
+        if any(known(cells, keys) >= max(1, known(cuts[","], keys)) for cells in rivals):
+            cuts[","] = ()
+        yield from ((Row(number, cells), mark) for mark, cells in cuts.items() if any(cells))
+
+
+def _cuts(line: str) -> dict[str, tuple[str, ...]]:
+    cuts: dict[str, tuple[str, ...]] = dict.fromkeys(_DELIMITERS, ())
+    for mark in _DELIMITERS if len(line) < 200_000 else ():
+        with suppress(csv.Error):  # a cell too long to be a heading
+            cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+            cuts[mark] = tuple(map(tidy, cells))
+    return cuts
 
 
 def _records(lines: Callable[[], Iterator[str]], above: int, delimiter: str) -> Iterator[Record]:

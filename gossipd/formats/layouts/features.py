@@ -37,6 +37,9 @@ def tabulate(
             raise InputError(f"{file.name} has more than the limit of {_MAX_PROPERTIES} properties")
     if not points:
         raise InputError(f"{file.name} is {format} with no points; lines and areas are not read")
+    if not headings:
+        headings[OWN_ID] = None
+        points = [point._replace(properties={OWN_ID: str(point.number)}) for point in points]
     if others:
         file.notes.taken["passed over"] = f"{counted(others, 'feature')} other than points"
 
