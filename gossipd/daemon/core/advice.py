@@ -19,6 +19,7 @@ class Trouble(StrEnum):
     """What can be wrong besides an exchange, which fails with a `Cause`."""
 
     SOURCE = "source"
+    REPEATING = "repeating"
     SHORT_ROUND = "short_round"
     NO_READINGS = "no_readings"
     SAMPLED = "sampled"

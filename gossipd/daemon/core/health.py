@@ -13,6 +13,7 @@ from gossipd.protocol.node import Node
 from gossipd.verdicts.verdict import Verdict
 
 _WARNINGS = {
+    Trouble.REPEATING,
     Trouble.SAMPLED,
     Trouble.VERDICT,
     Trouble.OUTLIER,
@@ -45,6 +46,9 @@ def _sources(service: Service) -> Iterator[Finding]:
         if sensor.tried.is_set() and (why := sensor.error):
             error = f"{sensor.source.label} gives no {metric}: {why}"
             yield Finding(Trouble.SOURCE, metric, error, advice.source_cure(sensor.spec))
+        elif why := sensor.warning:
+            error = f"{sensor.source.label} repeats its last {metric}: {why}"
+            yield Finding(Trouble.REPEATING, metric, error, advice.source_cure(sensor.spec))
 
 
 def _links(service: Service) -> Iterator[Finding]:

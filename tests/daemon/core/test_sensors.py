@@ -121,6 +121,8 @@ async def test_a_dead_sensor_does_not_hide_behind_its_last_reading(start, tmp_pa
     path.unlink()
     await eventually(lambda: "repeats its last temperature: there is no such file" in caplog.text)
     assert node.service.sensors.readings() == {"temperature": 21.5}
+    warnings = {each["cause"]: each["error"] for each in (await node.get("/v1/health"))["warnings"]}
+    assert "repeats its last temperature: there is no such file" in warnings["repeating"]
 
 
 async def test_a_pushed_reading_counts_at_once_and_goes_stale(start):
