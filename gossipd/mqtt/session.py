@@ -5,9 +5,11 @@ is queued from one to the next: whoever publishes sends what is current in `on_r
 """
 
 import asyncio
+import atexit
 import random
 import secrets
 import ssl
+import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from time import monotonic
@@ -23,6 +25,11 @@ from gossipd.net.blocking import BlockingCall
 KEEPALIVE_SECONDS = 30
 FIRST_PAUSE_SECONDS = 0.25
 LONGEST_PAUSE_SECONDS = 15.0
+
+# OpenSSL frees its tables as the process exits, which crashes a thread that is still reading the
+# authorities' certificates. So the exit waits for that, and lets no other thread begin.
+_loading_certificates = threading.Lock()
+atexit.register(_loading_certificates.acquire, timeout=5)
 
 
 class Handlers(NamedTuple):
@@ -103,7 +110,8 @@ class Session:
         if broker.user:
             client.username_pw_set(broker.user, broker.read_password())
         if broker.uses_tls:
-            client.tls_set_context(broker.tls_context())
+            with _loading_certificates:
+                client.tls_set_context(broker.tls_context())
         if self._will:
             client.will_set(*self._will, retain=True)
         try:

@@ -47,3 +47,30 @@ def test_the_tests_of_connecting_pass_with_debians_paho(mosquitto, tmp_path):
     chosen = "-k", "restarts or password_comes or certificate or is_no_broker or offline"
     summary = run(tmp_path, sys.executable, "-m", "pytest", "-q", *files, *chosen)
     assert "skipped" not in summary
+
+
+STOPS_WHILE_LOADING = """
+import asyncio, threading, time
+from gossipd.mqtt.broker import Broker
+from gossipd.mqtt.session import Handlers, Session
+from gossipd.mqtt.topics import Outlet
+
+began = threading.Event()
+
+def load(_):
+    began.set()
+    time.sleep(0.3)
+    print("loaded", flush=True)
+    raise OSError
+
+async def main():
+    Broker.tls_context = load
+    Session(Outlet.parse("mqtts://127.0.0.1").broker, "t", Handlers(id, id))
+    await asyncio.to_thread(began.wait)
+
+asyncio.run(main())
+"""
+
+
+def test_an_exit_waits_for_the_thread_that_is_inside_openssl():
+    assert run("", sys.executable, "-c", STOPS_WHILE_LOADING) == "loaded"
