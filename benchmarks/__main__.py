@@ -18,6 +18,7 @@ NAMES = (
     "verdicts",
     "nearby",
     "judge",
+    "replay",
 )
 
 # Counting packets needs a loopback interface that nothing else uses.

@@ -49,6 +49,8 @@ class Node:
         self.process: subprocess.Popen[bytes] | None = None
         # Files are named by port, since an id can be any text.
         self.reading_file = guardian.folder / f"{port}.reading"
+        self.source = f"file:{self.reading_file}?max_age=inf"
+        """At the next start. With this one, a reading stands until `set_reading` gives the next."""
         self._log_file = guardian.folder / f"{port}.log"
         self._process_group = guardian.process_group
 
@@ -61,8 +63,7 @@ class Node:
         if self.running:
             raise ClusterError(f"node {self.id} is already running")
         command = [*self.program, "run", f"--id={self.id}"]
-        source = f"file:{self.reading_file}?max_age=inf"  # a reading stands until the next is set
-        command += [f"--listen={self.address}", f"--source={source}", *self.flags]
+        command += [f"--listen={self.address}", f"--source={self.source}", *self.flags]
         try:
             with self._log_file.open("ab") as log:
                 self.process = subprocess.Popen(

@@ -2,7 +2,7 @@
 
 import logging
 
-from gossipd.daemon.core.advice import CLONE, CURES, PERSISTENT, advice_on, on_outlier
+from gossipd.daemon.core.advice import CLONE, CURES, PERSISTENT, advice_on, on_outlier, on_trimming
 from gossipd.protocol.events import CloneFound, Event, LinkChanged, Published
 from gossipd.protocol.links import Link, LinkState
 from gossipd.protocol.results import Result
@@ -43,3 +43,5 @@ def _log_result(settings: Settings, result: Result) -> None:
     # Not at once, or a reading that hovers at the threshold would fill the log.
     if result.outlier_rounds == PERSISTENT:
         log.warning("%s", on_outlier(result))
+        if untrimmed := on_trimming(result, settings):
+            log.warning("%s", untrimmed)
