@@ -11,13 +11,26 @@ groups:
           summary: "{{ $labels.instance }} does not answer"
           description: Check its power and network, and the scrape's token if it has one.
 
-      - alert: GossipdSensorOutlier
-        expr: gossipd_deviation and gossipd_outlier_rounds >= 3
+      - alert: GossipdSensorBroken
+        expr: gossipd_verdict{verdict!="ok"}
         for: 10m
         labels: {severity: warning}
         annotations:
           summary: >-
-            {{ $labels.metric }} on {{ $labels.instance }} is
+            {{ $labels.metric }}{{ with $labels.sensor }}@{{ . }}{{ end }} on {{ $labels.instance }}
+            is {{ $labels.verdict }}
+          description: It {{ $labels.evidence }}.
+
+      # Healthy sensors stand out now and then. One that has a verdict is not announced twice.
+      - alert: GossipdSensorOutlier
+        expr: >-
+          gossipd_deviation and gossipd_outlier_rounds >= 3
+          unless ignoring (verdict, evidence) gossipd_verdict{verdict!="ok"}
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{ $labels.metric }}{{ with $labels.sensor }}@{{ . }}{{ end }} on {{ $labels.instance }} is
             {{ $value | printf "%+.3g" }} spreads from the trimmed mean
           description: Check the sensor, where it hangs and its unit.
 
@@ -27,7 +40,9 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} gives no {{ $labels.metric }}, or only at times"
+          summary: >-
+            {{ $labels.instance }} gives no
+            {{ $labels.metric }}{{ with $labels.sensor }}@{{ . }}{{ end }}, or only at times
           description: "`gossipd status {{ $labels.instance }}` gives the cause."
 
       - alert: GossipdLinkDown

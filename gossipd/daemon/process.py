@@ -32,7 +32,7 @@ async def running(
     if config.mqtt:
         from gossipd.daemon.reporting.publisher import Publisher  # paho is optional, and large
 
-        publisher = Publisher(config.mqtt, service.gossip.node, service.sensors.by_key)
+        publisher = Publisher(config.mqtt, service)
         service.listeners.append(publisher.note)
         service.closers.append(publisher.close)
     # Longer than a client keeps a connection, or the two would race to close it.

@@ -30,8 +30,8 @@ class Outlet:
     def availability_topic(self, node: str) -> str:
         return f"{self.prefix}/{_level(node)}/availability"
 
-    def state_topic(self, node: str, metric: str) -> str:
-        return f"{self.prefix}/{_level(node)}/{_level(metric)}/state"
+    def state_topic(self, node: str, key: str) -> str:
+        return f"{self.prefix}/{_level(node)}/{quote(key, safe='@')}/state"
 
     def discovery_topic(self, node: str) -> str:
         return f"{self.discovery_prefix}/device/{self.device_id(node)}/config"
@@ -44,6 +44,10 @@ class Outlet:
     def device_id(self, node: str) -> str:
         """The prefix is part of it, since two networks may each have a node of this name."""
         return identifier(self.prefix, node)
+
+
+def sensor_key(metric: str, sensor: str | None) -> str:
+    return f"{metric}@{sensor}" if sensor else metric
 
 
 def identifier(*names: str) -> str:

@@ -35,6 +35,24 @@ tests:
               summary: t on a is -41.3 spreads from the trimmed mean
               description: Check the sensor, where it hangs and its unit.
 
+  - name: a verdict that lasts, once and with its evidence, but not a glitch
+    interval: 1m
+    input_series:
+      - series: 'gossipd_verdict{instance="a", metric="t", sensor="s", verdict="wild", evidence="read 85"}'
+        values: 1x20
+      - {series: 'gossipd_outlier_rounds{instance="a", metric="t", sensor="s"}', values: 1+1x20}
+      - {series: 'gossipd_deviation{instance="a", metric="t", sensor="s"}', values: 99x20}
+      - {series: 'gossipd_verdict{instance="b", metric="t", verdict="ok"}', values: 1x20}
+      - {series: 'gossipd_verdict{instance="c", metric="t", verdict="wild"}', values: _x15 1x4}
+    alert_rule_test:
+      - {alertname: GossipdSensorOutlier, eval_time: 19m}
+      - alertname: GossipdSensorBroken
+        eval_time: 19m
+        exp_alerts:
+          - exp_labels:
+              {instance: a, metric: t, sensor: s, verdict: wild, evidence: read 85, severity: warning}
+            exp_annotations: {summary: t@s on a is wild, description: It read 85.}
+
   - name: a source that fails half of the time, but not one that failed once
     interval: 1m
     input_series:

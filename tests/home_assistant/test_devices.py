@@ -7,6 +7,15 @@ pytestmark = pytest.mark.slow
 FAST = {"round": "1", "interval": "0.01"}
 
 
+async def test_a_broken_sensor_has_its_verdict_and_the_evidence(home_assistant, mosquitto, start):
+    node = await start(source=["const:70.7"], mqtt=mosquitto.url, **FAST)
+    for name in "ab":
+        await start(id=name, source=["const:21.5"], peer=[node.address], **FAST)
+    entities = await home_assistant.shows("node", {"Temperature verdict": "wild"})
+    assert entities["Temperature verdict"]["evidence"].endswith("it reports Fahrenheit")
+    assert home_assistant.log == []
+
+
 async def test_a_restart_leaves_no_old_entity_and_a_silent_node_expires(
     home_assistant, mosquitto, start
 ):

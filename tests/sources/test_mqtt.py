@@ -20,6 +20,8 @@ from tests.support import eventually
 
 pytest.importorskip("paho.mqtt")
 
+STATUS10 = {"StatusSNS": {"A": {"Temperature": 70.7}, "TempUnit": "F"}}
+
 
 @asynccontextmanager
 async def subscribed(mosquitto, topic_and_options):
@@ -86,6 +88,10 @@ async def test_tasmota_nests_its_json_and_may_send_null_or_fahrenheit(mosquitto)
     [
         ("path=AM2301.Humidity", {"AM2301": {"Humidity": 45}, "TempUnit": "F"}, 45),
         ("path=temperature_F", {"temperature_F": 70.7}, 21.5),
+        ("path=temperature_1_F", {"temperature_1_F": 70.7}, 21.5),
+        ("path=StatusSNS.A.Temperature", STATUS10, 21.5),
+        ("path=Wifi.RSSI", b'{"Wifi": {"RSSI": -127}}\0', -127),
+        ("offset=0", "008f", "looks hexadecimal"),
         ("path=$.probes[1].t&scale=2&offset=1", {"probes": [{"t": 1}, {"t": 1.013}]}, 3.026),
         ("path=pm2.5", {"pm2.5": 12}, 12),
     ],

@@ -85,6 +85,7 @@ _RESULT = {
     "outlier_rounds": field("integer", "For how many rounds running.", minimum=0),
 }
 _SENSOR = nullable(field("string", "Its name, if its source is given as METRIC@SENSOR=SPEC."))
+_UNIT = nullable(field("string", "Of the readings."))
 _JUDGEMENT = {
     "verdict": nullable(one_of(Verdict, "Whether the sensor is broken, judged over time.")),
     "evidence": nullable(field("string", "What was seen, and the likely cause. Null if `ok`.")),
@@ -107,6 +108,7 @@ SCHEMAS: dict[str, Schema] = {
         node=_NODE,
         metric=_METRIC,
         **_RESULT,
+        unit=_UNIT,
         sensor=_SENSOR,
         **_JUDGEMENT,
         sensors=list_of(ref("Sensor"), "This node's that had a reading. `reading` is the first's."),

@@ -39,6 +39,7 @@ def estimate_view(service: Service, metric: str) -> Json:
         "node": node.name,
         "metric": metric,
         **result_view(result),
+        "unit": node.settings.metric(metric).unit,
         **_sensors_view(service, metric),
         "alpha": node.settings.terms.alpha,
         "relay_reason": service.relay_reason(result.round, metric) if result and is_relay else None,

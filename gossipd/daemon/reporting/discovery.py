@@ -1,20 +1,23 @@
 """The message from which Home Assistant makes a device of a node, with entities for each metric."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from math import ceil
 from typing import Any
 
 from gossipd import __version__
-from gossipd.mqtt.topics import Outlet, identifier
+from gossipd.mqtt.topics import Outlet, identifier, sensor_key
 from gossipd.protocol.metrics import Metric
 from gossipd.protocol.settings import Settings
 
 Json = dict[str, Any]
+_Entity = tuple[str, Json]
+"""The field of a state, and how to show it."""
 
 EXPIRY_ROUNDS = 3
 """A broker that lost power with the node says `online` for ever, so each state expires too."""
 
 _SHORTEST_EXPIRY_SECONDS = 5
+_DIAGNOSTIC = {"entity_category": "diagnostic"}
 # Home Assistant refuses a class with a unit that it does not know for it.
 _CLASSES = {
     ("temperature", "°C"): "temperature",
@@ -27,32 +30,50 @@ _CLASSES = {
 
 
 def discovery_message(
-    outlet: Outlet, node: str, metrics: Mapping[str, bool], settings: Settings
+    outlet: Outlet, node: str, metrics: Mapping[str, Sequence[str | None]], settings: Settings
 ) -> Json:
-    """`metrics` says of each whether this node has a sensor for it."""
-    expiry = max(ceil(EXPIRY_ROUNDS * settings.terms.round_seconds), _SHORTEST_EXPIRY_SECONDS)
-    device = outlet.device_id(node)
-    components = {}
-    for metric, is_measured in metrics.items():
-        for field, entity in _entities(_quantity(metric, settings.metric(metric)), is_measured):
-            key = identifier(metric, field.replace("_", "-"))
-            components[key] = entity | {
-                "unique_id": f"{device}__{key}",
-                "name": f"{metric[0].upper()}{metric[1:]} {field.replace('_', ' ')}",
-                "state_topic": outlet.state_topic(node, metric),
-                "expire_after": expiry,
-            }
-    return {
-        "device": {
-            "identifiers": [device],
-            "name": node,
-            "model": "gossipd",
-            "sw_version": __version__,
-        },
-        "origin": {"name": "gossipd", "sw_version": __version__},
-        "availability_topic": outlet.availability_topic(node),
-        "components": components,
-    }
+    """`metrics` has the names of this node's sensors for each."""
+    device = _Device(outlet.device_id(node), settings)
+    for metric, sensors in metrics.items():
+        quantity = _quantity(metric, settings.metric(metric))
+        for entity in _of_the_network(quantity):
+            device.add(metric, outlet.state_topic(node, metric), *entity)
+        for key in (sensor_key(metric, sensor) for sensor in sensors):
+            for entity in _of_a_sensor(quantity):
+                device.add(key, outlet.state_topic(node, key), *entity)
+    return device.message(
+        {"name": node, "sw_version": __version__}, outlet.availability_topic(node)
+    )
+
+
+class _Device:
+    def __init__(self, id_: str, settings: Settings) -> None:
+        self._id = id_
+        length = settings.terms.round_seconds
+        self._expiry = max(ceil(EXPIRY_ROUNDS * length), _SHORTEST_EXPIRY_SECONDS)
+        self._components: dict[str, Json] = {}
+
+    def add(self, subject: str, topic: str, field: str, entity: Json) -> None:
+        key = identifier(subject, field.replace("_", "-"))
+        name = f"{subject} {field.replace('_', ' ')}".strip()
+        self._components[key] = {
+            "unique_id": f"{self._id}__{key}",
+            "name": name[0].upper() + name[1:],
+            "state_topic": topic,
+            # A null renders as `None`, which Home Assistant shows as unknown.
+            "value_template": f"{{{{ value_json.{field} }}}}",
+            "expire_after": self._expiry,
+            **({"json_attributes_topic": topic} if "json_attributes_template" in entity else {}),
+            **entity,
+        }
+
+    def message(self, about: Json, availability_topic: str) -> Json:
+        return {
+            "device": {"identifiers": [self._id], "model": "gossipd", **about},
+            "origin": {"name": "gossipd", "sw_version": __version__},
+            "availability_topic": availability_topic,
+            "components": self._components,
+        }
 
 
 def _quantity(name: str, metric: Metric) -> Json:
@@ -66,27 +87,29 @@ def _quantity(name: str, metric: Metric) -> Json:
     return quantity
 
 
-def _entities(quantity: Json, is_measured: bool) -> Iterator[tuple[str, Json]]:
-    diagnostic = {"entity_category": "diagnostic"}
-    yield _number("trimmed_mean", quantity)
-    yield _number("median", quantity)
-    yield _number("nodes", diagnostic)
-    yield _flag("settled", diagnostic)
-    if is_measured:
-        yield _number("reading", quantity)
-        yield _number("rank", diagnostic)
-        yield _number("deviation", diagnostic | {"suggested_display_precision": 1})
-        yield _flag("outlier", {"device_class": "problem"})
+def _of_the_network(quantity: Json) -> Iterator[_Entity]:
+    yield "trimmed_mean", _number(quantity)
+    yield "median", _number(quantity)
+    yield "nodes", _number(_DIAGNOSTIC)
+    yield "settled", _flag(_DIAGNOSTIC)
 
 
-def _number(field: str, more: Json) -> tuple[str, Json]:
-    """A null renders as `None`, which Home Assistant shows as unknown. So too for a flag."""
-    template = f"{{{{ value_json.{field} }}}}"
-    entity = {"platform": "sensor", "state_class": "measurement", "value_template": template}
-    return field, entity | more
+def _of_a_sensor(quantity: Json) -> Iterator[_Entity]:
+    yield "reading", _number(quantity)
+    yield "rank", _number(_DIAGNOSTIC)
+    yield "deviation", _number(_DIAGNOSTIC | {"suggested_display_precision": 1})
+    yield "outlier", _flag({"device_class": "problem"})
+    yield "verdict", {"platform": "sensor"} | _attributes("evidence")
 
 
-def _flag(field: str, more: Json) -> tuple[str, Json]:
-    template = f"{{{{ value_json.{field} }}}}"
-    entity = {"platform": "binary_sensor", "payload_on": "True", "payload_off": "False"}
-    return field, entity | {"value_template": template} | more
+def _number(more: Json) -> Json:
+    return {"platform": "sensor", "state_class": "measurement"} | more
+
+
+def _flag(more: Json) -> Json:
+    return {"platform": "binary_sensor", "payload_on": "True", "payload_off": "False"} | more
+
+
+def _attributes(*fields: str) -> Json:
+    pairs = ", ".join(f"'{field}': value_json.{field}" for field in fields)
+    return {"json_attributes_template": f"{{{{ {{{pairs}}} | tojson }}}}"}

@@ -10,17 +10,16 @@ from gossipd import __version__
 from gossipd.daemon.core import views
 from gossipd.daemon.core.health import Health
 from gossipd.daemon.core.service import Service
+from gossipd.daemon.reporting.states import Json, own_sensors, own_state
 from gossipd.protocol.links import LinkState
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
-_Sample = tuple[Mapping[str, str], float | None]
+_Sample = tuple[Mapping[str, str | None], float | None]
 
 # The fields of /v1/estimate that are series under the same name.
 _RESULT_FIELDS = {
     "settled": "1 if the count and rank are exact and the trimmed mean is within the tolerance.",
-    "reading": "This node's reading in the newest result.",
-    "rank": "Of the reading, from 1 for the lowest.",
     "nodes": "The connected nodes that had a reading.",
     "trimmed_mean": "The mean of the readings kept.",
     "median": "Of all readings.",
@@ -29,6 +28,10 @@ _RESULT_FIELDS = {
     "low_cut": "The lowest reading kept.",
     "high_cut": "The highest reading kept.",
     "spread": "A standard deviation that broken sensors do not inflate.",
+}
+_SENSOR_FIELDS = {
+    "reading": "This node's reading in the newest result.",
+    "rank": "Of the reading, from 1 for the lowest.",
     "deviation": "The reading's distance from the trimmed mean, in spreads.",
     "outlier": "1 if the deviation is beyond the threshold.",
     "outlier_rounds": "For how many rounds running the reading has been an outlier.",
@@ -37,7 +40,9 @@ _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
 
 
 def exposition(service: Service, health: Health) -> str:
-    parts = _node(service), _results(service), _health(service, health), _traffic(service)
+    estimates = [views.estimate_view(service, each) for each in service.gossip.node.results.newest]
+    parts = [_node(service), _results(estimates), _sensors(service, estimates)]
+    parts += [_health(service, health), _traffic(service)]
     return "".join(family for part in parts for family in part)
 
 
@@ -51,13 +56,28 @@ def _node(service: Service) -> Iterator[str]:
     yield _family("round_length_seconds", "As set by --round.", [({}, round_seconds)])
 
 
-def _results(service: Service) -> Iterator[str]:
-    newest = service.gossip.node.results.newest
-    shown = [({"metric": metric}, views.result_view(result)) for metric, result in newest.items()]
+def _results(estimates: list[Json]) -> Iterator[str]:
+    shown = [(_only(each, "metric"), each) for each in estimates]
+    about = [(_only(each, "metric", "unit"), 1) for each in estimates]
+    yield _family("result_info", "What the newest result's figures are.", about)
     for field, meaning in _RESULT_FIELDS.items():
         yield _family(field, meaning, [(labels, view[field]) for labels, view in shown])
     ages = [(labels, view["age_seconds"]) for labels, view in shown]
     yield _family("result_age_seconds", "Since the newest result first appeared.", ages)
+
+
+def _sensors(service: Service, estimates: list[Json]) -> Iterator[str]:
+    states = [
+        own_state(estimate, sensor)
+        for estimate in estimates
+        for sensor in own_sensors(service, estimate["metric"]) or [None]
+    ]
+    for field, meaning in _SENSOR_FIELDS.items():
+        samples = [(_only(each, "metric", "sensor"), each[field]) for each in states]
+        yield _family(field, meaning, samples)
+    labels = "metric", "sensor", "verdict", "evidence"
+    verdicts = [(_only(each, *labels), 1) for each in states if each["verdict"]]
+    yield _family("verdict", "1 for the verdict that each of this node's sensors has.", verdicts)
 
 
 def _health(service: Service, health: Health) -> Iterator[str]:
@@ -68,7 +88,10 @@ def _health(service: Service, health: Health) -> Iterator[str]:
         found = dict.fromkeys((finding.cause, finding.subject) for finding in findings)
         samples = [({"cause": cause, "subject": subject}, 1) for cause, subject in found]
         yield _family(name, f"1 for each {name} in /v1/health.", samples)
-    sources = [({"metric": metric}, sensor.error is None) for metric, sensor in sensors.items()]
+    sources = [
+        ({"metric": each.metric, "sensor": each.name}, each.error is None)
+        for each in sensors.values()
+    ]
     yield _family("source_up", "1 if the source gives a reading.", sources)
     links = [
         ({"peer": peer}, link.state is LinkState.UP)
@@ -90,6 +113,10 @@ def _traffic(service: Service) -> Iterator[str]:
         yield _family(f"{way}_bytes_total", "Of gossip, without headers.", [({}, size)])
 
 
+def _only(view: Json, *fields: str) -> Json:
+    return {field: view[field] for field in fields}
+
+
 def _family(name: str, meaning: str, samples: Iterable[_Sample]) -> str:
     name, kind = f"gossipd_{name}", "counter" if name.endswith("_total") else "gauge"
     lines = [
@@ -100,6 +127,6 @@ def _family(name: str, meaning: str, samples: Iterable[_Sample]) -> str:
     return f"# HELP {name} {meaning}\n# TYPE {name} {kind}\n{''.join(lines)}" if lines else ""
 
 
-def _labels(labels: Mapping[str, str]) -> str:
-    pairs = ",".join(f'{name}="{text.translate(_ESCAPES)}"' for name, text in labels.items())
+def _labels(labels: Mapping[str, str | None]) -> str:
+    pairs = ",".join(f'{key}="{text.translate(_ESCAPES)}"' for key, text in labels.items() if text)
     return f"{{{pairs}}}" if pairs else ""

@@ -2,32 +2,27 @@
 
 import asyncio
 import logging
-from collections.abc import Collection
-from typing import Any
 
 from paho.mqtt.client import MQTTMessage
 
+from gossipd.daemon.core.service import Service
+from gossipd.daemon.core.views import estimate_view
 from gossipd.daemon.reporting.discovery import EXPIRY_ROUNDS, discovery_message
 from gossipd.daemon.reporting.retained import Retained
+from gossipd.daemon.reporting.states import own_sensors, own_state
 from gossipd.mqtt.session import Handlers, Session
-from gossipd.mqtt.topics import Outlet
-from gossipd.protocol.estimate import Estimate, Unsettled
+from gossipd.mqtt.topics import Outlet, sensor_key
 from gossipd.protocol.events import Event, Published, RoundBegan
 from gossipd.protocol.limits import MAX_METRICS
-from gossipd.protocol.node import Node
-from gossipd.protocol.results import Result
 
 log = logging.getLogger(__name__)
 
-_UNKNOWN = Estimate(None, None, None, None, None, Unsettled.COUNTING)
-
 
 class Publisher:
-    def __init__(self, outlet: Outlet, node: Node, measured: Collection[str]) -> None:
-        """`measured` is a live view of the metrics that this node has sensors for."""
+    def __init__(self, outlet: Outlet, service: Service) -> None:
         self._outlet = outlet
-        self._node = node
-        self._measured = measured
+        self._service = service
+        self._node = node = service.gossip.node
         self._availability = outlet.availability_topic(node.name)
         self._metrics: list[str] = []
         self._logged_problem: str | None = None
@@ -48,17 +43,20 @@ class Publisher:
     def _update(self) -> None:
         outlet, name, results = self._outlet, self._node.name, self._node.results.newest
         # A metric whose sensors have all failed becomes unknown, and keeps its entities.
-        current = list(dict.fromkeys([*self._measured, *results]))
+        measured = [sensor.metric for sensor in self._service.sensors.by_key.values()]
+        current = list(dict.fromkeys([*measured, *results]))
         gone = [metric for metric in self._metrics if metric not in current]
         self._metrics = sorted(current + gone[:MAX_METRICS])
+        sensors = {metric: own_sensors(self._service, metric) for metric in self._metrics}
         devices, states = {}, {}
-        if outlet.discovery_prefix and self._metrics:
-            metrics = {metric: metric in self._measured for metric in self._metrics}
-            device = discovery_message(outlet, name, metrics, self._node.settings)
+        if outlet.discovery_prefix and sensors:
+            device = discovery_message(outlet, name, sensors, self._node.settings)
             devices[outlet.discovery_topic(name)] = device
-        for metric in self._metrics:
-            state = {"node": name, "metric": metric} | _state(results.get(metric))
-            states[outlet.state_topic(name, metric)] = state
+        for metric, names in sensors.items():
+            estimate = estimate_view(self._service, metric)
+            for sensor in {None, *names}:
+                topic = outlet.state_topic(name, sensor_key(metric, sensor))
+                states[topic] = own_state(estimate, sensor)
         self._retained.show(devices, states)
 
     def _retain(self, topic: str, payload: str) -> None:
@@ -83,23 +81,3 @@ class Publisher:
         if problem != self._logged_problem:
             log.warning("not publishing to %s: %s", self._outlet.broker, problem)
         self._logged_problem, self._is_ready = problem, False
-
-
-def _state(result: Result | None) -> dict[str, Any]:
-    """These mean what they do in /v1/estimate."""
-    estimate = result.estimate if result else _UNKNOWN
-    summary, deviation = estimate.summary, result.deviation if result else None
-    outlier_rounds = result.outlier_rounds if result else 0
-    return {
-        "round": result.round if result else None,
-        "settled": estimate.settled,
-        "reading": estimate.reading,
-        "rank": estimate.rank,
-        "nodes": estimate.nodes,
-        "trimmed_mean": estimate.trimmed_mean,
-        "median": summary.median if summary else None,
-        "mean": summary.mean if summary else None,
-        "deviation": deviation,
-        "outlier": None if deviation is None else outlier_rounds > 0,
-        "outlier_rounds": outlier_rounds,
-    }

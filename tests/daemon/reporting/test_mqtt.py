@@ -43,6 +43,7 @@ async def test_discovery_and_state_arrive_also_after_the_broker_restarts(start, 
         await node.settled(2)  # with no broker
         newest = mosquitto.start().watch()
         state = await message(newest, STATE, settled=True, nodes=2, reading=22, rank=2, median=21)
+        assert state["unit"] == "°C"
         assert state["trimmed_mean"] == pytest.approx(21, abs=0.02)
         assert state.keys() <= (await node.get()).keys()
         await message(newest, "gossipd/node/wind/state", trimmed_mean=3, reading=None)
@@ -51,13 +52,15 @@ async def test_discovery_and_state_arrive_also_after_the_broker_restarts(start, 
         config = await message(newest, DISCOVERY, availability_topic=AVAILABILITY)
         assert (config["device"]["name"], config["origin"]["name"]) == ("node", "gossipd")
         components = config["components"]
-        assert len({each["unique_id"] for each in components.values()}) == len(components) == 12
+        assert len({each["unique_id"] for each in components.values()}) == len(components) == 13
         assert components["temperature__trimmed-mean"]["unit_of_measurement"] == "°C"
         for each in components.values():
             field = re.fullmatch(r"{{ value_json\.(\w+) }}", each["value_template"])[1]
             value = json.loads(newest[each["state_topic"]])[field]
             if each["platform"] == "binary_sensor":
                 assert str(value) in (each["payload_on"], each["payload_off"])
+            elif field == "verdict":
+                assert value == "ok"
             else:
                 assert type(value) in (int, float)
         mosquitto.stop()
@@ -184,9 +187,9 @@ def test_no_two_names_share_a_topic_or_an_id():
     seen = []
     for prefix, node in product(["x", "x__a"], nodes):
         outlet = Outlet.parse(f"mqtt://localhost/{prefix}")
-        device = discovery_message(outlet, node, dict.fromkeys(metrics, True), Settings())
+        device = discovery_message(outlet, node, dict.fromkeys(metrics, (None, "b")), Settings())
         components = device["components"]
-        assert len(components) == 8 * len(metrics)
+        assert len(components) == 14 * len(metrics)
         seen += [outlet.availability_topic(node), outlet.discovery_topic(node)]
         seen += [outlet.state_topic(node, metric) for metric in metrics]
         seen += [each["unique_id"] for each in components.values()]

@@ -56,11 +56,15 @@ async def node(start):
 
 async def test_the_series_have_the_networks_figures(node):
     good, odd = node.service.gossip.node.links
+    evidence = (await node.until(lambda got: got["evidence"] and got["nodes"] == 5))["evidence"]
+    assert evidence.startswith("read 91 while")
     found = samples(await scrape(node))
     figures = {"nodes": 5, "rank": 5, "reading": 91, "median": 2, "outlier": 1, "source_up": 1}
     for name, value in (figures | {"trimmed_mean": 2, "mean": 19.6}).items():
         assert found[f'gossipd_{name}{{metric="temperature"}}'] == pytest.approx(value, abs=0.02)
     expected = {
+        'gossipd_result_info{metric="temperature",unit="°C"}': 1,
+        f'gossipd_verdict{{metric="temperature",verdict="wild",evidence="{evidence}"}}': 1,
         "gossipd_healthy": 0,
         "gossipd_callers": 3,
         'gossipd_source_up{metric="wind"}': 0,
@@ -138,5 +142,5 @@ async def test_a_real_prometheus_scrapes_a_node_and_raises_its_alerts(prometheus
     assert (await first("gossipd_info"))["metric"]["node"] == AWKWARD
     mean = await first("gossipd_trimmed_mean and gossipd_nodes == 5 and gossipd_settled == 1")
     assert float(mean["value"][1]) == pytest.approx(2, abs=0.02)
-    for alert in "SensorOutlier", "SourceFailing", "LinkDown", "SettingsDiffer":
+    for alert in "SensorBroken", "SourceFailing", "LinkDown", "SettingsDiffer":
         await first(f'ALERTS{{alertname="Gossipd{alert}"}}')
