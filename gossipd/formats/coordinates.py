@@ -14,6 +14,8 @@ _FORMS = tuple(
         rf"(?:' ?(?:(?P<seconds>{_SIXTIETHS}) ?(?:\"|'')?)?)?)?)?",
         rf"(?P<degrees>[0-9]{{1,3}})(?P<mark>[ :-])(?P<minutes>{_SIXTIETHS})"
         rf"(?:(?P=mark)(?P<seconds>{_SIXTIETHS}))?",
+        # Packed, as in 402443N. Without its letter, it could be metres.
+        r"(?P<degrees>[0-9]{2,3})(?P<minutes>[0-9]{2})(?P<seconds>[0-9]{2})(?=[NSEOW])",
     )
 )
 _MARKS = str.maketrans("′’‘´`”“″º˚−–", "'''''\"\"\"°°--")
@@ -76,12 +78,14 @@ def halves(text: str) -> Iterator[list[tuple[str, str]]]:
 
 def _degrees(text: str, positive: str, negative: str, limit: float) -> float | None:
     text = _plain(text)
-    if (match := _FORMS[0].fullmatch(text) or _FORMS[1].fullmatch(text)) is None:
+    decimal, sexagesimal, packed = _FORMS
+    match = decimal.fullmatch(text) or sexagesimal.fullmatch(text) or packed.fullmatch(text)
+    if match is None:
         return None
     letter = (match["before"] or "") + (match["after"] or "")
     if letter and (letter not in {*positive, *negative} or match["sign"]):
         return None
-    if match.re is _FORMS[1] and not (letter or match["seconds"] or match["mark"] == ":"):
+    if match.re is sexagesimal and not (letter or match["seconds"] or match["mark"] == ":"):
         return None  # 47 30 may as well be a pair
     degrees, minutes, seconds = (
         float((match[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")

@@ -21,11 +21,14 @@ _MONTHS = (
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "eet": 2, "eest": 3}
 ZONES |= {"cet": 1, "mez": 1, "met": 1, "cest": 2, "mesz": 2, "mest": 2}
 ZONES |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+ZONES |= {"aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13, "jst": 9, "sast": 2, "msk": 3}
 CLOCK = re.compile(
     r"(?<![\d:])(\d{1,4})[:h]([0-5]\d)(?:(?::|min)([0-5]\d(?:[.,]\d+)?)s?)? ?"
     rf"(?:([ap])\.? ?m\.?|uhr)? ?({'|'.join(ZONES)})? ?(?:([+-])(\d\d?):?(\d\d)?)?$"
 )
-_DOTTED_CLOCK = re.compile(r"(?<=\d[ t])(\d\d?)\.(\d\d)(?:\.(\d\d))?$")
+_DOTTED_CLOCK = re.compile(r"(?<=\d[ t])(\d\d?)\.(\d\d)(?:\.(\d\d(?:[.,]\d+)?))?(?=(?: [ap]m)?$)")
+# Go, Java and JavaScript name the zone after its offset.
+_ZONE_AGAIN = re.compile(r"([+-]\d\d:?\d\d) ?(?:[a-z]{3,5}|\[[\w/+-]+\]|\([^()]+\))$")
 _NAMED_DATE = re.compile(
     r"(?:[^\W\d]+\.?,? )?(?:(\d\d?)(?:st|nd|rd|th)?[. /-]*([^\W\d]{3,})"
     r"|([^\W\d]{3,})\.?[ /-](\d\d?)(?:st|nd|rd|th)?)[.,]*[ /-](\d\d|\d{4})"
@@ -61,10 +64,12 @@ def timestamp(text: str, order: str) -> tuple[float, bool]:
 def split(text: str) -> tuple[str, str]:
     """The date and the time of day, which may be empty."""
     text = text.casefold()
+    if ":" in text and (again := _ZONE_AGAIN.search(text)):
+        text = text[: again.end(1)]
     if text[:1].isalpha():
         text = _CTIME.sub(r"\1 \3 \2", text)
     if ":" not in text and (dotted := _DOTTED_CLOCK.search(text)):
-        text = text[: dotted.start()] + ":".join(dotted.groups("00"))
+        text = text[: dotted.start()] + ":".join(dotted.groups("00")) + text[dotted.end() :]
     if (clock := CLOCK.search(text)) is None:
         return text, ""
     return text[: clock.start()].removesuffix("t").rstrip(" ,_-").removesuffix(" at"), clock[0]

@@ -47,7 +47,7 @@ HEADINGS = tuple(chain(*_LATITUDE, *_LONGITUDE, *_PAIR, *_EAST, *_NORTH))
 # What may stand around an axis in a heading, as in `WGS84_lat` and `E-Koord`.
 _AROUND = (
     r"(?:wgs(?:84)?|etrs(?:89)?|utm|lv95|lv03|ch|bng|os|gps|geo|dd|dec(?:imal)?|deg(?:rees)?|m"
-    r"|[ck]oord[a-z]*?|station|site|sensor|point|pos|\d)*"
+    r"|[ck]oord[a-z]*?|station|site|sensor|stop|node|device|location|point|pos|\d)*"
 )
 _GERMAN = re.compile("laenge|koordinaten|lengte")
 _ROMANCE = re.compile("longitud$|longitudine|coordenadas|coordonnees|^nom(?:e|bre)?$|^estacion$")
@@ -158,6 +158,8 @@ def _reader(
         table.notes.taken["positions"] = f"{table.names(*columns)}, as latitude and longitude"
         read = _as_headed(table, columns, partial(parse_position, o_is_west=west), studied)
     _refuse_a_grid(table, read, studied)
+    if len(columns) == 2:
+        _refuse_swapped(table, columns, read, studied)
     if not crs and options.lat_column is None and len(columns) == 2:
         _doubt_x_and_y(table, columns, studied)
     return read
@@ -184,6 +186,16 @@ def _refuse_a_grid(table: Table, read: Reader, studied: _Studied) -> None:
             studied[unread[0]],
             f"{excerpt(' '.join(unread[0]))} cannot be in degrees; if it is on a grid, "
             "name that with --crs, such as lv95, bng, utm32n or an EPSG code",
+        )
+
+
+def _refuse_swapped(table: Table, columns: list[int], read: Reader, studied: _Studied) -> None:
+    if not any(read(*cells) for cells in studied) and any(read(*c[::-1]) for c in studied):
+        north, east = (column + 1 for column in columns)
+        raise table.error(
+            table.header.line,
+            f"{excerpt(table.names(columns[0]))} holds no latitude; if the columns are swapped, "
+            f"use --lat-column {east} --lon-column {north}",
         )
 
 

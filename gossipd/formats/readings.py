@@ -21,9 +21,11 @@ HEADINGS = (
 UNIT_HEADINGS = ("unit", "units", "unit of measurement", "einheit", "uom")
 
 _FILLERS = {-99.9, -99.99, -888.8, -888.88, -888.9, -999, -999.9, -999.99, -6999, -7999}
-_FILLERS |= {-8888, -9999, -9999.9, -9999.99, -32767, -32768, -99999, -999999}
+_FILLERS |= {-8888, -9999, -9999.9, -9999.99, -32767, -32768, -99999, -99999.9, -999999}
 # These could be a pressure or the strength of a signal.
 _FILLERS_OF_TEMPERATURES = {-99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 32767, 99999}
+_FILLERS_OF_TEMPERATURES |= {-127, -3276.7, -3276.8, 3276.7, 6553.5, 9999.99, 65535, 99999.9}
+_WITH_QUALITY = re.compile(r"[+-]0\d{3},\d")  # as NOAA writes 20 °C: +0200,1
 _TEMPERATURE = re.compile(r"temp(?!s$|o$|o[rs])|^airt|^ttu?$|^tt(?:tu|10)$")
 _UNITS = {"c": "°C", "f": "°F, converted to °C", "": "not stated"}
 
@@ -93,6 +95,11 @@ class Gauge:
         """NaN for a filler, and None for no number. Raises AmbiguousNumberError."""
         if (value := number(text, self._mark)) is None:
             return None
+        if text[0] in "+-" and _WITH_QUALITY.fullmatch(text):
+            self._notes.warn(
+                "numbers such as +0200,1 are read with a decimal comma; if they are tenths "
+                "and a code of quality, as in NOAA's files, put the two in separate columns"
+            )
         if value in self._fillers:
             if self._guessing:
                 self._notes.warn(

@@ -1,8 +1,9 @@
 """Finds the columns of a recording that hold its readings, and that tell whose they are."""
 
+import math
 import re
-from collections.abc import Collection
-from itertools import pairwise
+from collections.abc import Collection, Iterable
+from itertools import islice, pairwise
 
 from gossipd.formats import readings
 from gossipd.formats.headings import key
@@ -22,9 +23,11 @@ _STATIONS = (
     ("station id", "stations id", "entity id", "statistic id"),
     ("sensor", "sensor id"),
     ("device", "device id", "node", "node id", "site id", "stn", "metadata id"),
+    ("sdo id", "num poste", "station abbr", "capteur", "estación", "mac", "mac address"),
     ("station name", "sensor name", "device name", "messstation", "messstelle", "name"),
 )
 _PLACES = (("logger", "probe", "site", "location", "room", "standort", "ort", "raum", "topic"),)
+_ROWS_STUDIED = 300
 _QUANTITIES = ("parameter", "variable", "quantity", "metric", "field", "element", "messgröße")
 _NUMBERED = re.compile(
     r"(?:sensor|logger|device|probe|node|mote|station|channel|kanal|serial|seriennummer|deveui)"
@@ -77,7 +80,33 @@ def _takes_turns(sample: list[str]) -> bool:
 
 
 def doubt_one_sensor(table: Table, track: Track, taken: Collection[int]) -> None:
-    """Warns if the times start again just where a column changes for the first time."""
+    """Warns if a column with an unknown heading behaves like the names of several sensors."""
+    _doubt_rows_in_blocks(table, track, taken)
+    values = dict(zip(track.lines[:_ROWS_STUDIED], track.values, strict=False))
+    rows = [(cells, values.get(n, math.nan)) for n, cells in islice(table.records(), _ROWS_STUDIED)]
+    for i, heading in enumerate(table.header.cells):
+        named = key(heading).endswith(("id", "no", "nr")) or _is_text(table.sample(i))
+        if i not in taken and named and _zigzags((cells[i], value) for cells, value in rows):
+            table.notes.warn(
+                f"the readings jump to and fro with the column {excerpt(table.names(i))}; if it "
+                f"tells sensors apart, name it with {table.notes.option('station_column')}"
+            )
+
+
+def _zigzags(rows: Iterable[tuple[str, float]]) -> bool:
+    """Whether a reading is far closer to the last one with its name than to the row above."""
+    last: dict[str, float] = {}
+    own = across = 0.0
+    for (name_above, above), (name, value) in pairwise(r for r in rows if not math.isnan(r[1])):
+        last[name_above] = above
+        if name != name_above and name in last:
+            own += abs(value - last[name])
+            across += abs(value - above)
+    return 2 * own < across
+
+
+def _doubt_rows_in_blocks(table: Table, track: Track, taken: Collection[int]) -> None:
+    """The times start again just where a column changes for the first time."""
     times, lines = track.times, track.lines
     onward = (b > a for a, b in pairwise(times) if a != b)
     way = next(onward, True)
@@ -130,7 +159,8 @@ def value_column(table: Table, taken: Collection[int]) -> int:
     others = numeric_columns(table, taken)
     if not others:
         raise table.error(table.header.line, "it needs a column of times and one of readings")
-    if (column := table.column(*VALUES[:-1], flag=flag)) is not None:
+    # A thermostat's `temperature` is the one that it aims for.
+    if (column := table.column(["current temperature"], *VALUES[:-1], flag=flag)) is not None:
         return column
     home_assistant = table.all(["entity id", "metadata id", "statistic id"])
     # Its statistics have a mean for a thermometer, and a state only for a meter.

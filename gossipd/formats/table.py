@@ -14,6 +14,7 @@ from gossipd.formats.headings import key, unit_in
 from gossipd.formats.layouts.delimited import read_delimited
 from gossipd.formats.layouts.grid import (
     MAX_EXPANDED,
+    ROW_COUNT,
     Grid,
     Record,
     RecordError,
@@ -33,7 +34,7 @@ MAX_BYTES = 64_000_000
 _ZIP, _OLD_EXCEL, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 _JSON = re.compile(r'\x1e?(?:\[\s*)?\{\s*"')
 _XML = re.compile(r"<(?:\?xml|!--|!doctype|(?:\w+:)?(?:kml|gpx|html)\b)", re.IGNORECASE)
-_REMARK = re.compile(r"#(?: .*)?|\(\d+ (?:rows?|Zeilen?)\)|\d+ rows? in set.*|\x1a")
+_REMARK = re.compile(r"#(?: .*)?|\x1a|" + ROW_COUNT.pattern)
 _DECIMAL = re.compile(r"[+-]?\d+[.,]\d+")
 _UNIT = re.compile(
     r"[(\[]?(?:[°º℃℉].{0,2}|deg(?:rees?)?(?:[ _]?\w{1,10})?|celsius|fahrenheit|%|hpa|m/s|ts|utc"

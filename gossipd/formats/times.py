@@ -21,8 +21,12 @@ _MOMENT = (
 )
 _DATE = ("date", "datum", "mess datum", "fecha", "yyyymmdd")
 _TIME = ("time", "zeit", "uhrzeit", "seconds", "sekunden", "time s", "zeit s")
-_HOUR = ("hour", "hr", "hh", "hhmm", "stunde", "heure", "hora", "uur", "tijd")
-_PARTS = ("year", "jahr", "yyyy", "yy"), ("month", "monat", "mo", "mm"), ("day", "tag", "dd", "dy")
+_HOUR = ("hour", "hr", "hh", "hhmm", "stunde", "heure", "hora", "uur", "tijd", "ora", "aika")
+_PARTS = (
+    ("year", "jahr", "yyyy", "yy", "année", "año", "anno", "jaar", "vuosi"),
+    ("month", "monat", "mo", "mm", "mois", "mes", "mese", "maand", "kuukausi"),
+    ("day", "tag", "dd", "dy", "jour", "día", "giorno", "dag", "päivä"),
+)
 _DAY_OF_YEAR = ("doy", "day of year", "julian day", "jday")
 _MINUTE = ("minute", "minuten", "mn")
 _OF_A_DATABASE = (

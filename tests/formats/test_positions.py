@@ -77,3 +77,16 @@ def test_what_the_file_does_not_tell_is_said_aloud(saved, text, options, expecte
     file = read_stations(saved(text), FileOptions(**options))
     assert (file.stations[0].latitude, file.stations[0].longitude) == expected
     assert [warning in each for each in file.warnings] == [True] * bool(warning)
+
+
+def test_packed_degrees_need_their_letters(saved):
+    assert places(saved("id,lat,lon\nA,402400N,0034200W")) == {"A": (40.4, -3.7)}
+    with pytest.raises(InputError, match="--crs"):
+        places(saved("id,lat,lon\nA,402400,0034200"))
+
+
+def test_swapped_columns_are_named_with_their_cure(saved):
+    path = saved("id,stop_lat,stop_lon\nA,-122.4,37.7")
+    with pytest.raises(InputError, match="swapped, use --lat-column 3 --lon-column 2"):
+        places(path)
+    assert places(path, lat_column="3", lon_column="2") == {"A": (37.7, -122.4)}

@@ -60,6 +60,17 @@ EXPORTS = {
     "20,,1744620000.0,1744621200.0,3\n10,,NULL,1744624800.0,3\n",
     "Home Assistant's statistics": "id,created_ts,metadata_id,start_ts,mean,min,state\n"
     "1,1744624810.3,3,1744621200.0,20,19,\n2,1744628410.5,3,1744624800.0,10,9,\n",
+    "SQL Server": "id  ts                      temp\n--- ----------------------- ----\n"
+    "1   2025-04-14 09:00:00.000 20\n2   2025-04-14 10:00:00.000 10\n\n(2 rows affected)\n",
+    "Oracle": "ID,TAKEN,TEMP\n1,14-APR-25 09.00.00.000000000 AM,20\n"
+    "2,14-APR-25 10.00.00.000000000 AM,10\n",
+    "Go": "time,a\n2025-04-14 11:00:00 +0200 CEST,20\n2025-04-14 10:00:00 +0000 UTC,10\n",
+    "Java": "time,a\n2025-04-14T11:00+02:00[Europe/Zurich],20\n2025-04-14T10:00Z,10\n",
+    "JavaScript": "time,a\nMon Apr 14 2025 11:00:00 GMT+0200 (Central European Summer Time),20\n"
+    "Mon Apr 14 2025 10:00:00 GMT+0000 (Coordinated Universal Time),10\n",
+    "a thermostat": "entity_id,state,last_changed,current_temperature,temperature\n"
+    "climate.a,heat,2025-04-14T09:00:00Z,20,22\nclimate.a,heat,2025-04-14T10:00:00Z,10,22\n",
+    "parts in Spanish": "Año,Mes,Día,Hora,Temperatura\n2025,4,14,9,20\n2025,4,14,10,10\n",
     "hours and minutes": "date,time,a\n20250414,900,20\n20250414,1000,10\n",
 }
 
@@ -135,6 +146,13 @@ def test_what_reads_two_ways_names_the_option(saved, text, message):
         ("time,where,temp\n600,attic,31\n0,attic,32\n605,cellar,9", "sensor_column="),
         ("time,sky,temp\n0,sun,31\n600,sun,32\n590,rain,9", None),
         ("time,sky,temp\n600,sun,31\n5,rain,32\n0,sun,9", None),
+        (
+            "time,tag,temp\n0,a,31\n5,b,9\n7,b,9\n8,b,9\n60,a,32\n65,b,10",
+            "to and fro with the column 'tag'",
+        ),
+        ("time,box_id,temp\n0,7,31\n5,8,9\n60,7,32", "to and fro with the column 'box_id'"),
+        ("time,fan,temp\n0,on,31\n1,on,28\n2,off,27\n3,off,30\n4,on,31\n5,on,28\n6,off,27", None),
+        ('time,TMP\n0,"+0200,1"\n60,"+0190,1"', "tenths and a code of quality"),
         ("t (s),temp\n1,20\n2,21", None),
     ],
 )
@@ -189,7 +207,10 @@ def test_clocks_that_only_go_forward_could_be_an_outage(saved):
 
 @pytest.mark.parametrize(
     ("heading", "value", "is_filler"),
-    [("temp", 999.9, True), ("pressure", 999.9, False), ("rssi", -99, False), ("a", -9999, True)],
+    [
+        *(("temp", 999.9, True), ("temp", -127, True), ("temp", -3276.8, True), ("a", -9999, True)),
+        *(("pressure", 999.9, False), ("rssi", -99, False), ("rssi", -127, False)),
+    ],
 )
 def test_fillers_depend_on_what_is_measured(saved, heading, value, is_filler):
     (track,) = read_series(saved(f"time,{heading}\n0,1\n1,{value}")).tracks.values()

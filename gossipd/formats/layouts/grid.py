@@ -1,5 +1,6 @@
 """A header and the records below it, whatever they came from."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 
@@ -10,6 +11,9 @@ HEADER_LINES = 100
 
 MAX_EXPANDED = 64_000_000
 """The most bytes of a workbook, XML or JSON, unpacked. Unlike plain text, they are held whole."""
+
+ROW_COUNT = re.compile(r"\(\d+ (?:rows?(?: affected)?|Zeilen?)\)|\d+ rows? (?:in set|selected).*")
+"""What a database's client prints below a table."""
 
 Record = tuple[int, list[str]]
 """Where it begins in the file, from 1, and its cells as they were written."""

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from gossipd.formats.headings import key
 from gossipd.formats.layouts.grid import (
     HEADER_LINES,
+    ROW_COUNT,
     Grid,
     Record,
     RecordError,
@@ -57,7 +58,8 @@ def read_spaced(
 
 def _body(lines: Callable[[], Iterator[str]], above: int) -> Iterator[tuple[int, str]]:
     for number, line in islice(enumerate(lines(), start=1), above, None):
-        if line.strip(" \t\n\x1a") and not is_rule(line) and not line.startswith("# "):
+        remark = is_rule(line) or line.startswith("# ") or ROW_COUNT.match(line)
+        if line.strip(" \t\n\x1a") and not remark:
             yield number, line.expandtabs().rstrip()
 
 
