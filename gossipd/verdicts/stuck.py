@@ -17,6 +17,7 @@ _ENDS_OF_SCALES = (0.0, 100.0)  # where a healthy sensor rests for hours, in cle
 
 _WIDE_SWING = 6.0  # spreads in a day
 _RAISED, _KEPT = 1 / 6, 1 / 3  # shares of the network's swing
+_ROUNDING = 1e-9  # a reading that changes no more than this is for `Frozen` to judge
 
 
 @dataclass(slots=True)
@@ -100,7 +101,7 @@ class Muffled:
         own = max(readings) - min(readings)
         if own > _KEPT * swing:
             self.judgement = None
-        elif own < _RAISED * swing and not self.judgement:
+        elif _ROUNDING * swing < own < _RAISED * swing and not self.judgement:
             self.judgement = Judgement(
                 Verdict.STUCK,
                 f"moved {amount(own, metric)} in {duration(lasted)} while the network moved "

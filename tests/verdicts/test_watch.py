@@ -108,11 +108,13 @@ def test_equal_readings_around_an_outage_are_not_stuck():
     assert set(verdicts(times, readings)) == {"ok"}
 
 
-def test_the_last_sensor_of_a_frozen_network_to_thaw_is_not_blamed():
-    times, readings = weather(2, 300)
-    readings[288:432] = readings[288]
-    readings[432:435, 0] = readings[288, 0]
-    assert set(verdicts(times, readings)) == {"ok"}
+@pytest.mark.parametrize("hours", [12, 36])
+def test_the_last_sensor_of_a_frozen_network_to_thaw_is_not_blamed(hours):
+    times, readings = weather(3, 300)
+    thaw = 288 + 12 * hours - 2
+    readings[288:thaw] = readings[288]
+    readings[thaw : thaw + 3, 0] = readings[288, 0]
+    assert "stuck" not in verdicts(times, readings)
 
 
 def test_a_hygrometer_may_rest_in_fog():
