@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from operator import add
 
 from gossipd.protocol.metrics import Metric
 from gossipd.protocol.statistics import Summary, difference
@@ -92,12 +91,12 @@ class Muffled:
         lasted = day[-1].time - day[0].time
         if lasted < 0.7 * DAY:
             return self.judgement
-        _, residuals, _, centres = zip(*day, strict=True)
+        centres = [sample.centre for sample in day]
         swing = max(centres) - min(centres)
         is_wide = swing > _WIDE_SWING * spread * strictness(metric)
         if not (is_wide or self.judgement):
             return None
-        readings = list(map(add, centres, residuals))
+        readings = [sample.centre + sample.residual for sample in day]
         own = max(readings) - min(readings)
         if own > _KEPT * swing:
             self.judgement = None
