@@ -101,6 +101,9 @@ def _bombs() -> Iterator[tuple[str, bytes]]:
         b'table:number-columns-repeated="1000" office:value-type="float"/></table:table-row>'
     )
     yield "ods that repeats a cell 90 million times", _changed("ods", b"</table:table>", repeated)
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as kmz:
+        kmz.writestr("doc.kml", b"<kml>" + b"<Placemark/>" * 5_000_000 + b"</kml>")
+    yield "KMZ with 5 million placemarks", packed.getvalue()
     entities = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
     yield (
         "KML with nested entities",

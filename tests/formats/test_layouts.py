@@ -119,6 +119,8 @@ def test_layouts_that_people_have(saved, text):
         ("<gpx><trk/></gpx>", "GPX with no points"),
         ("<kml>\n<Placemark></kml>", "line 2: it is not well-formed"),
         ("<!DOCTYPE html><html></html>", "holds 'html'"),
+        ("<gpx>" + "<trk/>" * 250_001, "past the limit of 250,000 features"),
+        ('{"features": [' + "0," * 250_000 + "0]}", "past the limit of 250,000 features"),
         ("<kml>" + "<a>" * 101, "nested past the limit"),
         ('<!DOCTYPE kml [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><kml>&b;</kml>', "can expand past"),
         (b"\x1f\x8b\x08", "compressed; unpack it"),
@@ -157,8 +159,14 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused_even_if_it_says_other
             b'table:number-columns-repeated="1000" office:value-type="float" office:value="1"/>'
             b"</table:table-row>",
         ),
+        (
+            *("ods", "content.xml", b"</table:table>"),
+            b'<table:table-row table:number-rows-repeated="1000000"><table:table-cell '
+            b'table:number-columns-repeated="16000" office:value-type="float" office:value="1"/>'
+            b"</table:table-row>",
+        ),
     ],
-    ids=["a far cell", "repeated cells"],
+    ids=["a far cell", "repeated cells", "more than the library takes"],
 )
 def test_a_small_workbook_with_a_vast_sheet_is_refused(saved, kind, part, end, addition):
     packed = repacked(FIXTURES / f"town.{kind}", part, lambda xml: xml.replace(end, addition + end))

@@ -12,6 +12,7 @@ from gossipd.formats.words import counted, tidy
 OWN_ID = "feature id"
 """The heading of a feature's own id, which is often only its place in the file."""
 
+_MAX_FEATURES = 250_000
 _MAX_PROPERTIES = 500
 
 
@@ -20,6 +21,13 @@ class Feature(NamedTuple):
     properties: dict[str, str]
     position: str | None
     """`x y`, or empty if it is not known. None for a line or an area."""
+
+
+def check_count(file: SavedFile, features: int) -> None:
+    """An empty feature takes a few bytes of the file, and hundreds of memory."""
+    if features > _MAX_FEATURES:
+        limit = f"the limit of {_MAX_FEATURES:,} features"
+        raise InputError(f"{file.name} goes past {limit}; save the stations as CSV")
 
 
 def tabulate(
@@ -59,6 +67,7 @@ def read_geojson(file: SavedFile) -> Grid:
     for document in documents:
         found = _member(document, "features") or document
         members += found if isinstance(found, list) else [found]
+    check_count(file, len(members))
     if not any(_member(member, "type") == "Feature" for member in members):
         raise InputError(f"{file.name} is JSON with no GeoJSON features; save it as GeoJSON or CSV")
     crs = _member(_member(_member(documents[0], "crs"), "properties"), "name")

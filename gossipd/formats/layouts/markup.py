@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from xml.parsers import expat
 
 from gossipd.errors import InputError
-from gossipd.formats.layouts.features import OWN_ID, Feature, tabulate
+from gossipd.formats.layouts.features import OWN_ID, Feature, check_count, tabulate
 from gossipd.formats.layouts.grid import Grid
 from gossipd.formats.saved import SavedFile
 from gossipd.formats.words import excerpt
@@ -72,7 +72,7 @@ class _Reader:
         elif tag in _SHAPES and not self._position:
             self._position = None
         elif tag in ("trk", "rte"):
-            self.features.append(Feature(0, {}, None))
+            self._add({}, None)
 
     def _end(self, name: str) -> None:
         (tag, label), text = self._open.pop(), "".join(self._text).strip()
@@ -81,10 +81,14 @@ class _Reader:
             return
         parent, parent_label = self._open[-1]
         if tag in ("Placemark", "wpt"):
-            self.features.append(Feature(len(self.features) + 1, self._properties, self._position))
+            self._add(self._properties, self._position)
             self._properties = None
         elif (parent, tag) == ("Point", "coordinates"):
             self._position = " ".join(re.split(r"\s*,\s*|\s+", text[:200])[:2])
         elif text and (self.root == "gpx" or parent == "Placemark" or label or parent_label):
             heading = label or (parent_label if tag == "value" else tag)
             self._properties.setdefault("name" if heading.lower() == "name" else heading, text)
+
+    def _add(self, properties: dict[str, str], position: str | None) -> None:
+        self.features.append(Feature(len(self.features) + 1, properties, position))
+        check_count(self._file, len(self.features))

@@ -8,6 +8,7 @@ import csv
 import io
 import resource
 import sys
+import tempfile
 from contextlib import suppress
 from datetime import datetime, timedelta
 
@@ -26,8 +27,20 @@ def _text(cell: object) -> str:
     return str(cell)[:_LONGEST_CELL].replace("\0", "")
 
 
+def _open(data: bytes) -> CalamineWorkbook:
+    try:
+        return CalamineWorkbook.from_filelike(io.BytesIO(data))
+    except CalamineError:
+        # The library tells why it refuses an OpenDocument file only if that has a name.
+        with suppress(OSError), tempfile.NamedTemporaryFile(suffix=".ods") as named:
+            named.write(data)
+            named.flush()
+            return CalamineWorkbook.from_path(named.name)
+        raise
+
+
 def _unpack(data: bytes, room: int) -> None:
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    workbook = _open(data)
     writer = csv.writer(sys.stdout)
     for about in workbook.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
