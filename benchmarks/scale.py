@@ -51,7 +51,7 @@ def cost(size: int, graph: str) -> tuple[str, ...]:
     while simulation.exchanges < _MOST_EXCHANGES_PER_NODE * size:
         simulation.run(until=_DAY - 1, exchanges=simulation.exchanges + 2 * size)
         if len({tally.census.digest for tally in tallies}) == 1:
-            end = fmean(city.readings, weights=[tally.weight for tally in tallies])
+            end = fmean(city.readings, weights=[sum(tally.weights.values()) for tally in tallies])
             if error_from(end) <= ERROR:
                 break
     return (

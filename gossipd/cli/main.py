@@ -20,6 +20,8 @@ COMMANDS = {
     "run": "run one node",
     "demo": "run a network of real nodes on this machine, and check their answers",
     "status": "show a node's estimate and links, and what is wrong",
+    "members": "show every member of the network, with those that need a visit first",
+    "forget": "take a retired member off every node's roster",
     "monitor": "watch many nodes on one page",
     "read": "try a sensor once",
     "judge": "find the broken sensors in a table of past readings",

@@ -19,7 +19,11 @@ _FAILURE = Failure(Cause.UNREACHABLE, "the edge failed", maybe_applied=False)
 
 
 class DaemonTrial:
-    """A step is an exchange, or a call that fails. The nodes choose their own edges."""
+    """A step is an exchange, or a call that fails. The nodes choose their own edges.
+
+    They keep no roster. With one they would fall quiet at the exact answer, and leave no averaging
+    to compare.
+    """
 
     def __init__(
         self, edges: Ints, readings: Floats, alpha: float, failure: float, seed: int
@@ -30,7 +34,7 @@ class DaemonTrial:
         self._network = VirtualNetwork(
             edges.tolist(),
             [{METRIC: reading} for reading in readings.tolist()],
-            Settings(Terms(alpha=alpha, round_seconds=_ENDLESS)),
+            Settings(Terms(alpha=alpha, round_seconds=_ENDLESS), anonymous=True),
             seed,
         )
         if failure:

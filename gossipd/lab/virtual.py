@@ -5,7 +5,7 @@ from heapq import heappop, heappush
 from random import Random
 
 from gossipd.protocol.events import Event
-from gossipd.protocol.messages import Message
+from gossipd.protocol.messages import Failure, Message, Refusal
 from gossipd.protocol.node import Node, Readings
 from gossipd.protocol.settings import Settings
 
@@ -73,7 +73,11 @@ class VirtualNetwork:
         node = self.nodes[index]
         for call in node.poll(self.now):
             callee = int(call.link.address)
-            reply = self.nodes[callee].answer(self.now, call.request)
+            try:
+                reply = self.nodes[callee].answer(self.now, call.request)
+            except Refusal as refusal:
+                node.on_failure(self.now, call, Failure(refusal.cause, str(refusal), False))
+                continue
             node.on_reply(self.now, call, reply)
             self.exchanges += call.request.hello is None
             if self._on_exchange:

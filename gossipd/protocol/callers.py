@@ -28,6 +28,8 @@ class Caller:
     origin: int
     name: str
     last_heard: float
+    last_word: float
+    """Its first hello or its last exchange. More hellos show only that replies do not reach it."""
     reply: Message | None = None
 
 
@@ -46,11 +48,17 @@ class Callers:
         if caller is None:
             if request.hello is None:
                 raise Refusal(Cause.STRANGER, "say hello first")
-            # Evicting someone instead would drop a reply that may still be asked for.
             if len(self._callers) >= MAX_CALLERS:
-                raise Refusal(Cause.LIMIT, f"a node answers at most {MAX_CALLERS} callers")
-            caller = self._callers[key] = Caller(request.sender, request.hello.name, now)
+                self._make_room(request.hello.name)
+            caller = self._callers[key] = Caller(request.sender, request.hello.name, now, now)
         return caller
+
+    def _make_room(self, name: str) -> None:
+        """Only at the cost of an earlier run of the same node. Any other may need its reply."""
+        runs = [key for key, caller in self._callers.items() if caller.name == name]
+        if not runs:
+            raise Refusal(Cause.LIMIT, f"a node answers at most {MAX_CALLERS} callers")
+        del self._callers[min(runs, key=lambda key: self._callers[key].last_heard)]
 
     def earlier_reply(self, caller: Caller, request: Message) -> Message | None:
         """The reply that this request has had already, if any."""

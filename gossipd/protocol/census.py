@@ -40,6 +40,7 @@ class Census:
         self._slots: dict[int, int] = {}  # origin → index in _walkers
         self._highest: list[int] = []  # a heap of negated origins
         self._carried: dict[int, int] = {}  # peer → one bit for each slot that it has
+        self._enrolled = 0  # one bit for each slot that the roll brought, and will pass on
 
     @property
     def count(self) -> int:
@@ -48,6 +49,16 @@ class Census:
             return len(self._walkers)
         estimate = (self._capacity - 1) * SPAN // -self._highest[0]
         return min(max(estimate, self._capacity), MAX_COUNT)
+
+    @property
+    def is_enrolled(self) -> bool:
+        return self._enrolled.bit_count() == len(self._walkers)
+
+    def strays(self) -> dict[int, float]:
+        """The walkers that are not on the roll."""
+        if self.is_enrolled:
+            return {}
+        return dict(each for k, each in enumerate(self._walkers) if not self._enrolled >> k & 1)
 
     def origins(self) -> Collection[int]:
         return self._slots.keys()
@@ -61,28 +72,30 @@ class Census:
 
     def meet(self, peer: int, walkers: Iterable[Walker]) -> int:
         """Count the walkers that `peer` handed over, and return how many were new."""
-        new = carried = 0
-        for walker in walkers:
-            slot = self._slots.get(walker[0])
-            if slot is None:
-                slot = self._admit(walker)
-                if slot is None:
-                    continue
-                new += 1
-            carried |= 1 << slot
-        self._carried[peer] = self._carried.get(peer, 0) | carried
+        new, slots = self._count(walkers)
+        self._carried[peer] = self._carried.get(peer, 0) | slots
         return new
 
-    def hand_over(self, peer: int) -> tuple[Walker, ...]:
-        """The policy: the newest walkers that have not yet passed between this node and `peer`."""
-        everything = (1 << len(self._walkers)) - 1
-        unsent = everything & ~self._carried.get(peer, 0)
+    def enrol(self, walkers: Iterable[Walker]) -> int:
+        """The same for walkers that came by the roll."""
+        new, slots = self._count(walkers)
+        self._enrolled |= slots
+        return new
+
+    def hand_over(self, peer: int, *, has_news: bool) -> tuple[Walker, ...]:
+        """The policy: the newest walkers that have not yet passed between this node and `peer`.
+
+        If the message `has_news`, that takes care of those on the roll.
+        """
+        carried = self._carried.get(peer, 0)
+        due = ((1 << len(self._walkers)) - 1) & ~carried & ~(self._enrolled if has_news else 0)
+        unsent = due
         batch: list[Walker] = []
         while unsent and len(batch) < MAX_WALKERS:
             slot = unsent.bit_length() - 1
             unsent ^= 1 << slot
             batch.append(self._walkers[slot])
-        self._carried[peer] = everything ^ unsent
+        self._carried[peer] = carried | (due ^ unsent)
         return tuple(batch)
 
     def assume_has_all(self, peer: int) -> None:
@@ -90,6 +103,19 @@ class Census:
 
     def assume_has_none(self, peer: int) -> None:
         self._carried.pop(peer, None)
+
+    def _count(self, walkers: Iterable[Walker]) -> tuple[int, int]:
+        """How many were new, and the slots of all that were kept."""
+        new = slots = 0
+        for walker in walkers:
+            slot = self._slots.get(walker[0])
+            if slot is None:
+                slot = self._admit(walker)
+                if slot is None:
+                    continue
+                new += 1
+            slots |= 1 << slot
+        return new, slots
 
     def _admit(self, walker: Walker) -> int | None:
         origin, reading = walker
@@ -111,6 +137,7 @@ class Census:
         slot = self._slots.pop(origin)
         del self.readings[bisect_left(self.readings, self._walkers[slot][1])]
         self.digest ^= fingerprint(origin)
+        self._enrolled &= ~(1 << slot)
         for peer in self._carried:
             self._carried[peer] &= ~(1 << slot)
         return slot

@@ -19,6 +19,15 @@ class Unsettled(StrEnum):
     """The paper's profile never becomes exact."""
 
 
+class Method(StrEnum):
+    """Where a trimmed mean came from."""
+
+    CENSUS = "census"
+    """The readings themselves. It is the limit that GoTrim's average tends to."""
+    GOTRIM = "gotrim"
+    """The running average, as wherever the census cannot be checked."""
+
+
 class Estimate(NamedTuple):
     reading: float | None
     rank: float | None
@@ -27,6 +36,7 @@ class Estimate(NamedTuple):
     trimmed_mean: float | None
     unsettled: Unsettled | None
     summary: Summary | None = None
+    method: Method = Method.GOTRIM
 
     @property
     def settled(self) -> bool:

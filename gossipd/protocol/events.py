@@ -29,4 +29,10 @@ class CloneFound(NamedTuple):
     round: int
 
 
-Event = RoundBegan | Published | LinkChanged | CloneFound
+class MetricRefused(NamedTuple):
+    """The network has more metrics than a node may hold. Sent once for as long as that lasts."""
+
+    metric: str
+
+
+Event = RoundBegan | Published | LinkChanged | CloneFound | MetricRefused

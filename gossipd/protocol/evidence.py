@@ -1,4 +1,4 @@
-"""Decides when a node may believe that it has met every reading.
+"""Decides when a node may believe that it has met every reading, where no roster can tell it.
 
 If every two neighbours have met the same walkers, then everyone has met them all. A node can
 check that only for its own links, so the rest travels as *doubt*: a counter that a node raises
@@ -21,7 +21,6 @@ from gossipd.protocol.settings import Settings
 
 # In ticks. Finding as many readings as the last round settled on is good evidence by itself.
 _CALM_IF_EXPECTED = 6
-_CALM_IF_SURPRISED = 30
 
 
 class Precedent(NamedTuple):
@@ -33,10 +32,7 @@ class Precedent(NamedTuple):
 
 class Evidence:
     def __init__(self, settings: Settings, precedent: Precedent) -> None:
-        # A caller that this node does not know of may be backing off, and must get a second try.
-        self._calm_if_surprised = max(
-            _CALM_IF_SURPRISED, 2 * settings.max_backoff / settings.interval
-        )
+        self._calm_if_surprised = settings.boot_patience / settings.interval
         self.doubt = 0
         self._precedent = precedent
         self._calm_ticks = 0

@@ -9,3 +9,11 @@ MAX_PEERS = 256
 MAX_NAME_LENGTH = 128  # of a node or a network, in characters
 MAX_METRIC_LENGTH = 64
 MAX_COUNT = 2**32 - 1  # of nodes, and of any weight
+
+MAX_SENSORS = 64  # of one node
+MAX_CARD_LINKS = 512
+MAX_CARD_BYTES = 16 * 1024
+MAX_PROBLEMS = 4  # on a card
+MAX_SENTENCE_LENGTH = 200  # of a problem, or of a verdict's evidence
+MAX_WANTS = 128  # cards asked for in one message
+RETENTION_SECONDS = 30 * 86_400  # for which a missing or forgotten member stays on the roster

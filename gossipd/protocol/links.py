@@ -12,10 +12,12 @@ A link that is not known to work carries only hellos, which hold nothing that co
 
 from dataclasses import dataclass
 from enum import StrEnum
+from math import inf
 from typing import NamedTuple
 
 from gossipd.protocol.messages import Cause, Failure, Message
 from gossipd.protocol.origins import NOBODY
+from gossipd.protocol.settings import Settings
 
 PATIENCE = 3
 """Failures in a row before a link is down. One lost packet is not news."""
@@ -40,13 +42,19 @@ class Link:
     peer: int = NOBODY
     """The origin that answered the last hello."""
     name: str | None = None
+    keeps_roster: bool = False
+    """Whether that peer takes news."""
     last_success: float | None = None
     last_failure: tuple[float, Failure] | None = None
+    failing_since: float = inf
+    delay: float = 0.0
+    """How long its calls have lately taken."""
 
     sequence: int = 0
     request: Message | None = None
     """The open request."""
     in_flight: bool = False
+    sent_at: float = 0.0
     maybe_applied: bool = False
     """Some attempt at the open request may have reached the peer."""
     failures: int = 0
@@ -66,35 +74,43 @@ class Link:
     @property
     def is_to_self(self) -> bool:
         """As when a whole fleet is given one list of peers."""
-        failure = self.last_failure
-        return self.state is LinkState.REFUSED and bool(failure and failure[1].cause is Cause.SELF)
+        return self.state is LinkState.REFUSED and self.last_cause is Cause.SELF
+
+    @property
+    def last_cause(self) -> Cause | None:
+        return self.last_failure[1].cause if self.last_failure else None
 
     @property
     def is_written_off(self) -> bool:
         """Whether this round may settle without the peer."""
         return self.failures >= PATIENCE
 
+    def time_limit(self, settings: Settings) -> float:
+        """A call may have to open a connection first, which takes a round trip of its own."""
+        return min(max(settings.call_timeout, 2.5 * self.delay), settings.longest_call)
+
     def begin_round(self, now: float) -> None:
         """Every link gets a fresh chance, so nodes that wrote each other off meet again."""
         self.failures = self.exchanges = 0
-        self.turn = 0.0
         if not self.in_flight:
             self.request = None
         if self.retry_at is not None:
             self.retry_at = now
 
-    def send(self, request: Message) -> "Call":
+    def send(self, now: float, request: Message) -> "Call":
         if request is not self.request:
             self.request, self.maybe_applied = request, False
             self.sequence = request.sequence
-        self.in_flight, self.retry_at = True, None
+        self.in_flight, self.sent_at, self.retry_at = True, now, None
         return Call(self, request)
 
     def succeed(self, now: float, reply: Message) -> None:
         self.state, self.last_success, self.failures = LinkState.UP, now, 0
-        self.request, self.in_flight = None, False
+        self.request, self.in_flight, self.failing_since = None, False, inf
+        self.delay = (self.delay + now - self.sent_at) / 2
         if reply.hello is not None:
             self.peer, self.name = reply.sender, reply.hello.name
+            self.keeps_roster = reply.news is not None
 
     def fail(self, now: float, failure: Failure, round_: int, pause: float) -> Message | None:
         """Returns the request if its contents must be taken back."""
@@ -104,14 +120,17 @@ class Link:
         self.maybe_applied |= failure.maybe_applied
         self.failures += 1
         self.retry_at = now + pause
-        forgotten = failure.cause in _FORGOTTEN
+        # A peer that refuses the version of news has been rolled back, and is simply a new one.
+        is_rolled_back = failure.cause is Cause.VERSION and request.news is not None
+        forgotten = failure.cause in _FORGOTTEN or is_rolled_back
         if not forgotten:
+            self.failing_since = min(self.failing_since, now)
             self.last_failure = (now, failure)
             if failure.cause not in _SILENCE:
                 self.state = LinkState.REFUSED
             elif self.is_written_off:
                 self.state = LinkState.DOWN
-        matters = bool(request.parcels) and request.round == round_
+        matters = bool(request.parcels or request.news) and request.round == round_
         if forgotten or not (matters and self.maybe_applied):
             self.request = None
         return request if matters and not self.maybe_applied else None

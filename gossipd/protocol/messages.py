@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
+from gossipd.protocol.roster.news import News
 from gossipd.protocol.settings import Terms
 from gossipd.protocol.sums import Sums
 
@@ -60,6 +61,8 @@ class Message(NamedTuple):
     age_ms: int
     hello: Hello | None
     parcels: Mapping[str, AnyParcel]
+    news: News | None = None
+    """Only between two nodes that keep a roster. In the reply to a hello, it says just that."""
 
 
 class Cause(StrEnum):

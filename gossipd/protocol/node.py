@@ -6,32 +6,42 @@ A shell drives it like this, from one thread:
     when a call ends:      node.on_reply(now, call, reply) or node.on_failure(now, call, failure)
     when a request comes:  reply = node.answer(now, request)
 
-Any of these may move `deadline`. `now` is in seconds, on a clock that never steps.
+Any of these may move `deadline`. `now` is in seconds, on a clock that never steps. A call fails at
+its link's `time_limit`. If its reply comes after all, the shell sets the link's `delay`.
 """
 
 from collections.abc import Callable, Iterable, Mapping
 from itertools import count
-from operator import attrgetter
 from random import Random
 
 from gossipd.protocol.callers import Callers, check_terms
-from gossipd.protocol.events import CloneFound, Event, LinkChanged, Published, RoundBegan
+from gossipd.protocol.events import CloneFound, Event, LinkChanged, MetricRefused, RoundBegan
 from gossipd.protocol.links import Call, Link, LinkState
 from gossipd.protocol.messages import AnyParcel, Cause, Failure, Hello, Message, Refusal
 from gossipd.protocol.origins import NOBODY, draw_origin
+from gossipd.protocol.pacing import Pacer, level_turns
+from gossipd.protocol.publishing import Publishing
 from gossipd.protocol.results import Results
-from gossipd.protocol.rounds import SLACK, Round, round_to_join
+from gossipd.protocol.roster.cards import Description
+from gossipd.protocol.roster.entries import Member
+from gossipd.protocol.roster.news import News
+from gossipd.protocol.roster.roster import Roster
+from gossipd.protocol.rounds import SLACK, Round, choose_metrics, round_to_join
 from gossipd.protocol.settings import Settings
 from gossipd.protocol.survey import survey
+from gossipd.protocol.wire import room_for_news
+from gossipd.protocol.wire.versions import FIRST_ROSTER_LINK
 
 Readings = Callable[[], Mapping[str, float | None]]
-"""Returns each metric's latest finite reading, or None, at once. Called as a round begins."""
+"""Returns each sensor's latest finite reading, or None, at once. Called as a round begins.
 
-_QUIET_TICKS = 25
-"""A node that nobody needs calls this much less often: enough to stay in step."""
+A key is METRIC or METRIC@SENSOR.
+"""
 
 
 class Node:
+    round: Round
+
     def __init__(
         self,
         name: str,
@@ -40,6 +50,8 @@ class Node:
         now: float,
         rng: Random,
         readings: Readings,
+        describe: Callable[[], Description] = Description,
+        recalled: Iterable[Member] = (),
         on_event: Callable[[Event], None] = lambda event: None,
     ) -> None:
         self.name = name
@@ -48,19 +60,18 @@ class Node:
         self.links: dict[str, Link] = {}
         self.callers = Callers()
         self.results = Results()
+        self.roster = Roster(name, self.origin, settings, now, recalled)
         self.has_clone = False
         """Whether the last round met another node with this one's id."""
-        self._rng = rng
+        self.refused_metrics: set[str] = set()
         self._readings = readings
+        self._describe = describe
         self._on_event = on_event
         self._hello = Hello(name, settings.terms)
-        self._is_paper = settings.terms.profile == "paper"
-        self._link_numbers = count()
-        self._next_tick = now + self._pause()
-        self._next_heartbeat = now
-        self._just_booted = True
-        self.round = Round(settings, self.origin, 0, now, readings(), {}, in_step=True)
-        self._look_around(now)
+        self._link_numbers = count(FIRST_ROSTER_LINK if settings.keeps_roster else 0)
+        self._pacer = Pacer(settings, now, rng)
+        self._was_checked = self._just_booted = True
+        self._open_round(now, 0, now, None, on_time=True)
 
     def set_peers(self, now: float, addresses: Iterable[str]) -> None:
         """Links to addresses that stay are not disturbed."""
@@ -71,6 +82,11 @@ class Node:
         }
         self._look_around(now)
 
+    def forget(self, now: float, name: str) -> None:
+        """Take a missing member off every node's roster, until it is heard again."""
+        self.roster.forget(name)
+        self._pacer.wake(now)
+
     def _look_around(self, now: float) -> None:
         self._survey = survey(self.links.values(), self.callers, now - self.settings.memory)
 
@@ -78,12 +94,12 @@ class Node:
 
     @property
     def deadline(self) -> float:
-        return min(self._next_tick, self.round.ends, self._survey.next_retry)
+        return min(self._pacer.next_tick, self.round.ends, self._survey.next_retry)
 
     def poll(self, now: float) -> list[Call]:
         self._follow_clock(now)
         calls = self._retry(now) if now >= self._survey.next_retry else []
-        if now >= self._next_tick:
+        if now >= self._pacer.next_tick:
             self._review(now)
             if link := self._choose_link(now):
                 calls.append(self.call(now, link))
@@ -91,10 +107,13 @@ class Node:
 
     def call(self, now: float, link: Link) -> Call:
         """Begin an exchange on an idle link."""
-        # A link first proves itself in each round, so that a dead peer is never sent sums.
-        with_sums = link.exchanges > 0 or self._is_paper
-        parcels = self.round.offer(link.peer, with_sums=with_sums)
-        return link.send(self._request(now, link, parcels))
+        has_news = link.keeps_roster and self.roster.is_active
+        # Where results rest on the sums, a link first proves itself, so that none go to the dead.
+        can_risk = has_news and self._was_checked and self._publishing.is_checked
+        with_sums = can_risk or link.exchanges > 0 or self.settings.terms.profile == "paper"
+        parcels = self.round.offer(link.peer, with_sums=with_sums, has_news=has_news)
+        news = self._news(link.peer, parcels, is_reply=False) if has_news else None
+        return link.send(now, Message(*self._header(now, link, link.peer), None, parcels, news))
 
     def on_reply(self, now: float, call: Call, reply: Message) -> None:
         link, request = call
@@ -109,7 +128,9 @@ class Node:
         if not is_routine:
             self._look_around(now)
         self._follow_peer(now, reply)
-        if reply.hello is None and reply.round == self.round.number:
+        if reply.hello is None and reply.round == request.round == self.round.number:
+            assert link.name is not None
+            self._hear(now, link.name, reply)
             self.round.accept(reply.sender, reply.parcels)
             link.exchanges += 1
         self._exchanged(now, reply.sender)
@@ -119,31 +140,30 @@ class Node:
     def on_failure(self, now: float, call: Call, failure: Failure) -> None:
         link = call.link
         self._follow_clock(now)
-        was = link.state, link.last_failure and link.last_failure[1].cause
-        backoff = min(
-            self.settings.interval * 2 ** min(link.failures, 20), self.settings.max_backoff
-        )
-        pause = backoff * self._rng.uniform(0.5, 1.0)
+        was, cause = link.state, link.last_cause
+        is_awaited = self._is_waiting and self.roster.awaits(link)
+        pause = self._pacer.retry_pause(link, is_awaited=is_awaited)
         if unsent := link.fail(now, failure, self.round.number, pause):
             self.round.take_back(unsent.receiver, unsent.parcels)
+            self.roster.spread.take_back(unsent.receiver)
         self._look_around(now)
-        if link.state is not was[0] or (was[0] is LinkState.REFUSED and failure.cause != was[1]):
+        if link.state is not was or (was is LinkState.REFUSED and failure.cause != cause):
             self._on_event(LinkChanged(link))
 
     def _retry(self, now: float) -> list[Call]:
         calls = [
-            link.send(link.request or self._request(now, link, None))
+            link.send(now, link.request or self._greeting(now, link))
             for link in self.links.values()
             if link.retry_at is not None and link.retry_at <= now
         ]
         self._look_around(now)
         return calls
 
-    def _request(self, now: float, link: Link, parcels: dict[str, AnyParcel] | None) -> Message:
-        """Without parcels, a hello."""
-        receiver, hello = (NOBODY, self._hello) if parcels is None else (link.peer, None)
-        header = self.origin, receiver, link.number, link.sequence + 1
-        return Message(*header, self.round.number, self._age_ms(now), hello, parcels or {})
+    def _greeting(self, now: float, link: Link) -> Message:
+        return Message(*self._header(now, link, NOBODY), self._hello, {})
+
+    def _header(self, now: float, link: Link, to: int) -> tuple[int, int, int, int, int, int]:
+        return self.origin, to, link.number, link.sequence + 1, self.round.number, self._age_ms(now)
 
     def _check_reply(self, request: Message, reply: Message) -> None:
         if (
@@ -157,36 +177,30 @@ class Node:
             check_terms(self._hello, reply.hello)
         self.round.check(reply.parcels)
 
+    @property
+    def _is_waiting(self) -> bool:
+        return self._publishing.is_checked and not self.roster.is_complete
+
     def _choose_link(self, now: float) -> Link | None:
-        """The policy: links take turns, in a jittered order, for as long as either end needs it."""
         idle = [link for link in self.links.values() if link.is_idle]
-        is_done = self.round.is_done
-        needed = [link for link in idle if self.round.needs(link.peer)] if is_done else idle
-        is_quiet = is_done and not needed and len(idle) == len(self.links)
-        self._next_tick = now + self._pause() * (_QUIET_TICKS if is_quiet else 1)
-        if not needed and now < self._next_heartbeat:
-            return None
-        self._next_heartbeat = now + self.settings.interval * _QUIET_TICKS / 2
-        if not (choices := needed or idle):
-            return None
-        if self._is_paper:
-            return self._rng.choice(choices)
-        link = min(choices, key=attrgetter("turn"))
-        link.turn += self._rng.uniform(0.5, 1.5)
-        return link
-
-    def _wake(self, now: float) -> None:
-        """A quiet node looks at what it has just heard."""
-        if self._next_tick > now + 1.5 * self.settings.interval:
-            self._next_tick = now + self._pause()
-
-    def _pause(self) -> float:
-        return self.settings.interval * (0.5 + self._rng.random())
+        is_checked, is_waiting = self._publishing.is_checked, self._is_waiting
+        needed = [
+            link
+            for link in idle
+            if (not is_checked and self.round.needs(link.peer))
+            or self.roster.needs(now, link, is_waiting=is_waiting)
+        ]
+        polled = [link for link in idle if not (is_checked and self.roster.is_called_by(link.peer))]
+        if needed or is_waiting or not self.round.is_done:
+            self._pacer.hurry(now)
+        else:
+            self._pacer.rest(now, is_polling=bool(polled) or len(idle) < len(self.links))
+        return self._pacer.choose(now, needed, polled, idle)
 
     # Answering
 
     def answer(self, now: float, request: Message) -> Message:
-        """Raises `Refusal` if the request cannot be applied whole."""
+        """Raises `Refusal` if the request cannot be applied."""
         self._follow_clock(now)
         self._check_request(request)
         caller = self.callers.admit(now, request)
@@ -194,13 +208,22 @@ class Node:
             return earlier
         self._follow_peer(now, request)
         parcels: dict[str, AnyParcel] = {}
-        if request.hello is None and request.round == self.round.number:
-            parcels = self.round.answer(request.sender, request.parcels)
+        news = None
+        if request.hello is not None:
+            if self.settings.keeps_roster and request.link >= FIRST_ROSTER_LINK:
+                news = News()
+        elif request.round == self.round.number:
+            self._hear(now, caller.name, request)
+            has_news = request.news is not None and self.roster.is_active
+            parcels = self.round.answer(request.sender, request.parcels, has_news=has_news)
+            news = self._news(request.sender, parcels, is_reply=True) if has_news else None
         self._exchanged(now, request.sender)
-        header = self.origin, request.sender, request.link, request.sequence
+        header = self.origin, request.sender, request.link, request.sequence, self.round.number
         hello = request.hello and self._hello
-        caller.reply = Message(*header, self.round.number, self._age_ms(now), hello, parcels)
+        caller.reply = Message(*header, self._age_ms(now), hello, parcels, news)
         caller.last_heard = now
+        if request.hello is None:
+            caller.last_word = now
         if caller.origin not in self._survey.neighbours:
             self._look_around(now)
         return caller.reply
@@ -213,6 +236,31 @@ class Node:
         elif request.receiver != self.origin:
             raise Refusal(Cause.STRANGER, "the request is meant for another node")
         self.round.check(request.parcels)
+
+    # Either side of an exchange
+
+    def _news(self, peer: int, parcels: Mapping[str, AnyParcel], *, is_reply: bool) -> News:
+        room, calls_back = room_for_news(parcels), peer in self._survey.called
+        return self.roster.spread.offer(peer, room, calls_back=calls_back, is_reply=is_reply)
+
+    def _hear(self, now: float, name: str, message: Message) -> None:
+        self.round.enrol(self.roster.hear(now, name, message.sender, message.news))
+        if self.roster.is_active and (self.roster.roll.is_crowded or self.round.is_crowded):
+            self.roster.withdraw()
+
+    def _exchanged(self, now: float, peer: int) -> None:
+        if self.roster.is_active or self.round.needs(peer):
+            self._pacer.wake(now)
+            self._publishing.reconsider()
+
+    def _review(self, now: float) -> None:
+        if self._survey.oldest_word < now - self.settings.memory:
+            self._look_around(now)
+        self.roster.review(now, self.links.values(), self.callers)
+        self._publishing.review(now, self._survey.neighbours)
+        for metric in sorted(self.round.refused - self.refused_metrics):
+            self.refused_metrics.add(metric)
+            self._on_event(MetricRefused(metric))
 
     # Rounds
 
@@ -242,53 +290,35 @@ class Node:
         self, now: float, number: int, started: float, *, ended: bool, on_time: bool
     ) -> None:
         """`ended`: the old round ran its course. `on_time`: this node's readings may take part."""
-        self._close_round(now, ran_its_course=ended and self.round.in_step)
-        readings = self._readings()
-        if not on_time:
-            readings = dict.fromkeys(readings)
-        precedents = self.round.precedents(self.results.settled_counts())
-        self.round = Round(
-            self.settings, self.origin, number, started, readings, precedents, in_step=on_time
-        )
-        self._just_booted = False
-        self.callers.forget_silent(since=now - self.settings.memory)
+        last = self.round
+        self._publishing.close(now, ran_its_course=ended and last.in_step)
+        if ended and last.in_step:
+            had_clone, self.has_clone = self.has_clone, last.has_clone()
+            if self.has_clone and not had_clone:
+                self._on_event(CloneFound(last.number))
+            self.refused_metrics &= last.refused
+        self._was_checked, self._just_booted = self._publishing.is_checked, False
+        self.callers.forget_silent(since=now - self.settings.link_memory)
         for link in self.links.values():
             link.begin_round(now)
-        self._look_around(now)
-        self._wake(now)
+        level_turns(list(self.links.values()))
+        self._open_round(now, number, started, last, on_time=on_time)
+        self._pacer.wake(now)
         self._on_event(RoundBegan(number))
 
-    def _close_round(self, now: float, *, ran_its_course: bool) -> None:
-        number, tallies = self.round.number, self.round.tallies
-        for metric, tally in tallies.items():
-            result, estimate = self.results.of_round(number, metric), tally.estimate()
-            if estimate.settled or (ran_its_course and not (result and result.estimate.settled)):
-                result = self.results.publish(now, number, metric, estimate)
-            if result:
-                self._on_event(Published(result, final=True))
-        self.results.end_round(tallies)
-        if ran_its_course:
-            had_clone, self.has_clone = self.has_clone, self.round.has_clone()
-            if self.has_clone and not had_clone:
-                self._on_event(CloneFound(number))
-
-    def _review(self, now: float) -> None:
-        """Publish what has settled."""
-        if self._survey.oldest_word < now - self.settings.memory:
-            self._look_around(now)
-        for metric, tally in self.round.tallies.items():
-            if tally.tick(self._survey.neighbours):
-                shown = self.results.of_round(self.round.number, metric)
-                result = self.results.publish(now, self.round.number, metric, tally.estimate())
-                if shown is None:
-                    self._on_event(Published(result, final=False))
-
-    def _exchanged(self, now: float, peer: int) -> None:
-        """Wake up, and withdraw the promise from a result that the exchange has outdated."""
-        if not self.round.needs(peer):
-            return  # both are done, so the exchange only kept them in step
-        self._wake(now)
-        for metric, tally in self.round.tallies.items():
-            shown = self.results.of_round(self.round.number, metric)
-            if shown and shown.estimate.settled and not tally.has_counted(shown.estimate.nodes):
-                self.results.withdraw_promise(shown)
+    def _open_round(
+        self, now: float, number: int, started: float, last: Round | None, *, on_time: bool
+    ) -> None:
+        readings = self._readings() if on_time else dict.fromkeys(self._readings())
+        is_crowded = last is not None and last.is_crowded
+        about, links = self._describe(), self.links.values()
+        self.roster.begin_round(
+            now, started, readings, about, links, is_late=not on_time, is_crowded=is_crowded
+        )
+        precedents = last.precedents(self.results.settled_counts()) if last else {}
+        metrics = choose_metrics(self.roster.metrics_in_use(), last.tallies if last else ())
+        head = self.settings, self.origin, number, started
+        self.round = Round(*head, readings, precedents, metrics, in_step=on_time)
+        self._publishing = Publishing(self.round, self.roster, self.results, self._on_event)
+        self._look_around(now)
+        self.roster.review(now, self.links.values(), self.callers)

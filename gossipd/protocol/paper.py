@@ -53,12 +53,12 @@ class PaperTally:
     def rank(self) -> float:
         return self.nodes * self.share_below + 1
 
-    def offer(self, peer: int, *, with_sums: bool) -> PaperParcel:
+    def offer(self, peer: int, *, with_sums: bool, has_news: bool) -> PaperParcel:
         if not with_sums:
             return PaperParcel(False, None, 0.0, 0.0, self._leader, 0.0)
         return self._give(swaps=self._walker_is_home)
 
-    def answer(self, peer: int, offered: PaperParcel) -> PaperParcel:
+    def answer(self, peer: int, offered: PaperParcel, *, has_news: bool) -> PaperParcel:
         reply = self._give(swaps=offered.swaps and self._walker_is_home)
         if offered.swaps and not reply.swaps:
             self._take(offered._replace(swaps=False))
@@ -116,6 +116,9 @@ class PaperTally:
         return False
 
     def estimate(self) -> Estimate:
+        return self.running()
+
+    def running(self) -> Estimate:
         if not self._presence:
             return Estimate(self.reading, None, None, None, None, Unsettled.PAPER)
         rank, trimmed = (self.rank, not self.weight) if self.meetings else (None, None)

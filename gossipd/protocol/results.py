@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from gossipd.protocol.estimate import Estimate, Unsettled
+from gossipd.protocol.roster.attendance import Attendance
 from gossipd.protocol.statistics import deviation_of, is_outlier
 
 
@@ -18,14 +19,21 @@ class Result(NamedTuple):
     """For how many results running the reading has been an outlier."""
     unsettled_rounds: int
     """For how many results running the estimate has not been settled."""
+    missing: int = 0
+    """Members on the roster that were not heard."""
+    majority: bool = True
 
 
 class Results:
     def __init__(self) -> None:
         self.newest: dict[str, Result] = {}
+        self.attendance: dict[str, Attendance] = {}
+        """Of the newest results alone, since it grows with the network."""
         self._before: dict[str, Result] = {}  # as `newest` stood when this round began
 
-    def publish(self, now: float, round_: int, metric: str, estimate: Estimate) -> Result:
+    def publish(
+        self, now: float, round_: int, metric: str, estimate: Estimate, attendance: Attendance
+    ) -> Result:
         """A round's result may be refined, and keeps the time at which it first appeared."""
         shown, before = self.newest.get(metric), self._before.get(metric)
         reading, summary = estimate.reading, estimate.summary
@@ -42,7 +50,10 @@ class Results:
             unsettled_rounds=(
                 0 if estimate.settled else (before.unsettled_rounds if before else 0) + 1
             ),
+            missing=attendance.missing,
+            majority=attendance.majority,
         )
+        self.attendance[metric] = attendance
         return result
 
     def of_round(self, round_: int, metric: str) -> Result | None:
@@ -57,6 +68,7 @@ class Results:
     def end_round(self, metrics: Iterable[str]) -> None:
         """Only these metrics live on, so one that nobody measures any more is forgotten."""
         self.newest = {metric: self.newest[metric] for metric in metrics if metric in self.newest}
+        self.attendance = {metric: self.attendance[metric] for metric in self.newest}
         self._before = dict(self.newest)
 
     def settled_counts(self) -> dict[str, int | None]:

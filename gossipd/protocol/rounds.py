@@ -3,14 +3,18 @@
 Whatever goes wrong in a round is gone with it, which is why the network heals with no help.
 """
 
-from collections.abc import Mapping, Set
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Set
 from typing import Any, Protocol
 
 from gossipd.protocol.estimate import Estimate
 from gossipd.protocol.evidence import Precedent
 from gossipd.protocol.limits import MAX_METRICS
-from gossipd.protocol.messages import AnyParcel, Cause, PaperParcel, Refusal
+from gossipd.protocol.messages import AnyParcel, Cause, PaperParcel, Refusal, Walker
+from gossipd.protocol.origins import of_sensor
 from gossipd.protocol.paper import PaperTally
+from gossipd.protocol.roster.cards import split_key
+from gossipd.protocol.roster.entries import Member
 from gossipd.protocol.settings import Settings
 from gossipd.protocol.tally import Tally
 
@@ -30,14 +34,20 @@ def round_to_join(own: int, heard: int) -> int:
     return min(heard, max(_FREE_JUMP, own + _LONGEST_JUMP))
 
 
+def choose_metrics(in_use: Counter[str], held: Collection[str]) -> set[str]:
+    """Those that have a place in the next round: the most measured, then those that had one."""
+    ranked = sorted({*in_use, *held}, key=lambda each: (-in_use[each], each not in held, each))
+    return set(ranked[:MAX_METRICS])
+
+
 class AnyTally(Protocol):
     """What the profiles have in common. `Round.check` ensures that a parcel is of their kind."""
 
     reading: float | None
     done: bool
 
-    def offer(self, peer: int, *, with_sums: bool) -> AnyParcel: ...
-    def answer(self, peer: int, offered: Any) -> AnyParcel: ...
+    def offer(self, peer: int, *, with_sums: bool, has_news: bool) -> AnyParcel: ...
+    def answer(self, peer: int, offered: Any, *, has_news: bool) -> AnyParcel: ...
     def accept(self, peer: int, answered: Any) -> None: ...
     def take_back(self, peer: int, offered: Any) -> None: ...
     def tick(self, neighbours: Set[int]) -> bool: ...
@@ -45,6 +55,7 @@ class AnyTally(Protocol):
     def has_counted(self, nodes: int | None) -> bool: ...
     def has_clone(self) -> bool: ...
     def estimate(self) -> Estimate: ...
+    def running(self) -> Estimate: ...
 
 
 class Round:
@@ -56,6 +67,7 @@ class Round:
         started: float,
         readings: Mapping[str, float | None],
         precedents: Mapping[str, Precedent],
+        reserved: Set[str],
         *,
         in_step: bool,
     ) -> None:
@@ -63,13 +75,19 @@ class Round:
         self.started = started
         self.in_step = in_step
         """Whether this node has had the whole round. If not, only a settled result counts."""
+        self.readings = readings
+        """By METRIC or METRIC@SENSOR."""
         self.tallies: dict[str, AnyTally] = {}
+        self.refused: set[str] = set()
+        """Metrics for which there was no room."""
+        self._exact: dict[str, Tally] = {}  # the tallies, unless they are the paper's
         self._settings = settings
         self._origin = origin
         self._precedents = precedents
+        self._reserved = reserved
         self._is_paper = settings.terms.profile == "paper"
-        for metric, reading in readings.items():
-            self._open(metric, reading)
+        for key in readings:
+            self._tally(split_key(key)[0])
 
     @property
     def ends(self) -> float:
@@ -79,6 +97,16 @@ class Round:
     def is_done(self) -> bool:
         return all(tally.done for tally in self.tallies.values())
 
+    @property
+    def is_enrolled(self) -> bool:
+        """Whether every reading came by the roll."""
+        return all(tally.census.is_enrolled for tally in self._exact.values())
+
+    @property
+    def is_crowded(self) -> bool:
+        most = self._settings.max_origins
+        return any(tally.largest_count > most for tally in self._exact.values())
+
     def adopt_start(self, started: float) -> None:
         """The earliest start wins, so the fastest clock ends the round everywhere."""
         if started < self.started - SLACK * self._settings.terms.round_seconds:
@@ -86,32 +114,41 @@ class Round:
         self.started = min(self.started, started)
 
     def check(self, parcels: Mapping[str, AnyParcel]) -> None:
-        """Refuse now what could not be applied whole."""
-        unknown = 0
-        for metric, parcel in parcels.items():
-            if isinstance(parcel, PaperParcel) != self._is_paper:
-                raise Refusal(Cause.MALFORMED, "the parcel belongs to another profile")
-            unknown += metric not in self.tallies
-        if len(self.tallies) + unknown > MAX_METRICS:
-            raise Refusal(Cause.LIMIT, f"a network may have at most {MAX_METRICS} metrics")
+        if any(isinstance(parcel, PaperParcel) != self._is_paper for parcel in parcels.values()):
+            raise Refusal(Cause.MALFORMED, "the parcel belongs to another profile")
 
-    def offer(self, peer: int, *, with_sums: bool) -> dict[str, AnyParcel]:
+    def enrol(self, walkers: Iterable[Member]) -> None:
+        by_metric: dict[str, list[Walker]] = {}
+        for entry, card in walkers:
+            for sensor, reading in zip(card.sensors, entry.readings, strict=True):
+                counted = by_metric.setdefault(sensor.metric, [])
+                if reading is not None:
+                    counted.append((of_sensor(entry.origin, sensor.name), reading))
+        for metric, counted in by_metric.items():
+            if isinstance(tally := self._tally(metric), Tally):
+                tally.enrol(counted)
+
+    def offer(self, peer: int, *, with_sums: bool, has_news: bool) -> dict[str, AnyParcel]:
         return {
-            metric: tally.offer(peer, with_sums=with_sums) for metric, tally in self.tallies.items()
+            metric: tally.offer(peer, with_sums=with_sums, has_news=has_news)
+            for metric, tally in self.tallies.items()
         }
 
-    def answer(self, peer: int, offered: Mapping[str, AnyParcel]) -> dict[str, AnyParcel]:
+    def answer(
+        self, peer: int, offered: Mapping[str, AnyParcel], *, has_news: bool
+    ) -> dict[str, AnyParcel]:
         reply = {
-            metric: self._tally(metric).answer(peer, parcel) for metric, parcel in offered.items()
+            metric: tally.answer(peer, parcel, has_news=has_news)
+            for metric, tally, parcel in self._match(peer, offered)
         }
         for metric, tally in self.tallies.items():
             if metric not in reply:
-                reply[metric] = tally.offer(peer, with_sums=False)
+                reply[metric] = tally.offer(peer, with_sums=False, has_news=has_news)
         return reply
 
     def accept(self, peer: int, answered: Mapping[str, AnyParcel]) -> None:
-        for metric, parcel in answered.items():
-            self._tally(metric).accept(peer, parcel)
+        for _, tally, parcel in self._match(peer, answered):
+            tally.accept(peer, parcel)
 
     def take_back(self, peer: int, offered: Mapping[str, AnyParcel]) -> None:
         for metric, parcel in offered.items():
@@ -127,23 +164,45 @@ class Round:
         )
 
     def precedents(self, settled_counts: Mapping[str, int | None]) -> dict[str, Precedent]:
-        """All that the next round inherits, and only as evidence."""
+        """All that the next round's tallies inherit, and only as evidence."""
         return {
             metric: Precedent(settled_counts.get(metric), tally.census.digest)
-            for metric, tally in self.tallies.items()
-            if isinstance(tally, Tally)
+            for metric, tally in self._exact.items()
         }
 
-    def _tally(self, metric: str) -> AnyTally:
-        """A node relays every metric that it hears of."""
-        return self.tallies.get(metric) or self._open(metric, None)
+    def _match(
+        self, peer: int, parcels: Mapping[str, AnyParcel]
+    ) -> list[tuple[str, AnyTally, AnyParcel]]:
+        """A metric for which either side has no room must not hold up the others."""
+        matched = [
+            (metric, tally, parcel)
+            for metric, parcel in parcels.items()
+            if (tally := self._tally(metric))
+        ]
+        if len(parcels) == MAX_METRICS:
+            for metric in self._exact.keys() - parcels.keys():
+                self._exact[metric].excuse(peer)
+        return matched
 
-    def _open(self, metric: str, reading: float | None) -> AnyTally:
-        tally: AnyTally
+    def _tally(self, metric: str) -> AnyTally | None:
+        """A node relays every metric that it hears of, while it has room."""
+        if metric not in self.tallies:
+            if len({metric, *self.tallies, *self._reserved}) <= MAX_METRICS:
+                self._open(metric)
+            elif len(self.refused) < MAX_METRICS:
+                self.refused.add(metric)
+        return self.tallies.get(metric)
+
+    def _open(self, metric: str) -> None:
+        own = {}
+        for key, reading in sorted(self.readings.items(), key=lambda item: "@" in item[0]):
+            measured, sensor = split_key(key)
+            if measured == metric and reading is not None:
+                own[of_sensor(self._origin, sensor)] = reading
         if self._is_paper:
-            tally = PaperTally(self._settings, self._origin, reading)
+            first = next(iter(own.values()), None)
+            self.tallies[metric] = PaperTally(self._settings, self._origin, first)
         else:
             precedent = self._precedents.get(metric, Precedent())
-            tally = Tally(self._settings, metric, self._origin, reading, precedent)
-        self.tallies[metric] = tally
-        return tally
+            self._exact[metric] = Tally(self._settings, metric, own, precedent)
+            self.tallies[metric] = self._exact[metric]

@@ -63,10 +63,12 @@ def summarize(readings: Sequence[float], alpha: float, metric: Metric) -> Summar
 
 def rank_of(reading: float, readings: Sequence[float], summary: Summary) -> float:
     """1 for the lowest, with mid-ranks for ties. `readings` are those that were summarized."""
-    if summary.metric.period:
-        readings = sorted(_along(each, summary) for each in readings)
-        reading = _along(reading, summary)
-    return (bisect_left(readings, reading) + 1 + bisect_right(readings, reading)) / 2
+    return _mid_rank(_along(reading, summary), sorted(_along(each, summary) for each in readings))
+
+
+def ranks_of(readings: Sequence[float], summary: Summary) -> dict[float, float]:
+    line = sorted(_along(each, summary) for each in readings)
+    return {reading: _mid_rank(_along(reading, summary), line) for reading in readings}
 
 
 def is_trimmed(reading: float, summary: Summary) -> bool:
@@ -117,6 +119,10 @@ def _summarize_line(readings: Sequence[float], alpha: float, metric: Metric) -> 
         centre=kept_mean if abs(kept_mean - median) <= spread else median,
         metric=metric,
     )
+
+
+def _mid_rank(value: float, ascending: Sequence[float]) -> float:
+    return (bisect_left(ascending, value) + 1 + bisect_right(ascending, value)) / 2
 
 
 def _wrap(reading: float, period: float) -> float:

@@ -10,13 +10,13 @@ large as the outlier. Two rules keep it out here:
 So under the final cut weights only grow, and every mean is a blend of readings that are kept.
 """
 
-from collections.abc import Set
+from collections.abc import Iterable, Mapping, Set
 from math import ulp
 
 from gossipd.protocol.census import Census, Standing
-from gossipd.protocol.estimate import Estimate, Unsettled
+from gossipd.protocol.estimate import Estimate, Method, Unsettled
 from gossipd.protocol.evidence import Evidence, Precedent
-from gossipd.protocol.messages import Parcel
+from gossipd.protocol.messages import Parcel, Walker
 from gossipd.protocol.origins import are_clones
 from gossipd.protocol.settings import Settings
 from gossipd.protocol.statistics import Summary, cut_size, is_trimmed, rank_of, summarize
@@ -38,35 +38,35 @@ def weight_of(standing: Standing, cut: int) -> float:
 
 class Tally:
     def __init__(
-        self,
-        settings: Settings,
-        metric: str,
-        origin: int,
-        reading: float | None,
-        precedent: Precedent,
+        self, settings: Settings, metric: str, own: Mapping[int, float], precedent: Precedent
     ) -> None:
-        self.reading = reading
+        self.own = own
+        """The node's readings by origin. The estimate speaks of the first."""
+        self.reading = next(iter(own.values()), None)
         self.census = Census(settings.max_origins)
         self.largest_count = 0
         self.cut = 0
-        self.weight = 0.0
+        self.weights = dict.fromkeys(own, 0.0)
         self.sums = NOTHING
         self.done = False
         self._settings = settings
         self._metric = settings.metric(metric)
-        self._origin = origin
         self._evidence = Evidence(settings, precedent)
-        self._complete = False
+        self._complete = self._is_checked = False
+        self._excused: set[int] = set()
         self._done_peers: set[int] = set()
         self._mean: float | None = None  # outlives a restart of the sums
         self._summary: Summary | None = None
-        if reading is not None:
-            self.census.meet(origin, [(origin, reading)])
+        self.enrol(own.items())
+
+    def enrol(self, walkers: Iterable[Walker]) -> None:
+        if self.census.enrol(walkers):
+            self._grew()
             self._recount(0)
 
     # The exchange: the caller offers, the callee answers, the caller accepts or takes back.
 
-    def offer(self, peer: int, *, with_sums: bool) -> Parcel:
+    def offer(self, peer: int, *, with_sums: bool, has_news: bool) -> Parcel:
         given = None
         if with_sums:
             given, self.sums = self.sums.split(HANDED_OVER)
@@ -75,13 +75,13 @@ class Tally:
             self.census.digest,
             self._evidence.doubt,
             self.done,
-            self.census.hand_over(peer),
+            self.census.hand_over(peer, has_news=has_news),
             given,
         )
 
-    def answer(self, peer: int, offered: Parcel) -> Parcel:
+    def answer(self, peer: int, offered: Parcel, *, has_news: bool) -> Parcel:
         self._rank(peer, offered)
-        reply = self.offer(peer, with_sums=offered.sums is not None)
+        reply = self.offer(peer, with_sums=offered.sums is not None, has_news=has_news)
         self._average(offered)
         return reply
 
@@ -93,14 +93,22 @@ class Tally:
         self.census.assume_has_none(peer)
         self._average(offered)
 
+    def excuse(self, peer: int) -> None:
+        """The peer has no room for this metric, so its word is not needed."""
+        self._excused.add(peer)
+        self._done_peers.add(peer)
+
+    def _grew(self) -> None:
+        self._summary = None
+        self._evidence.census_grew()
+
     def _rank(self, peer: int, parcel: Parcel) -> None:
         new = self.census.meet(peer, parcel.walkers)
         agrees = parcel.digest == self.census.digest
         if agrees:
             self.census.assume_has_all(peer)
         if new:
-            self._summary = None
-            self._evidence.census_grew()
+            self._grew()
         if new or parcel.largest_count > self.largest_count:
             self._recount(parcel.largest_count)
         if not agrees or parcel.doubt > self._evidence.doubt:
@@ -116,12 +124,12 @@ class Tally:
         self.largest_count = max(self.largest_count, heard_count, self.census.count)
         cut = cut_size(self._settings.terms.alpha, self.largest_count)
         if cut > self.cut:
-            self.cut, self.weight, self.sums = cut, 0.0, NOTHING
-        if self.reading is not None:
-            weight = weight_of(self.census.standing(self.reading), cut)
-            if weight > self.weight:
-                self._add(Sums(self.reading, weight - self.weight))
-                self.weight = weight
+            self.cut, self.weights, self.sums = cut, dict.fromkeys(self.own, 0.0), NOTHING
+        for origin, reading in self.own.items():
+            weight = weight_of(self.census.standing(reading), cut)
+            if weight > self.weights[origin]:
+                self._add(Sums(reading, weight - self.weights[origin]))
+                self.weights[origin] = weight
 
     def _average(self, parcel: Parcel) -> None:
         their_cut = cut_size(self._settings.terms.alpha, parcel.largest_count)
@@ -135,8 +143,16 @@ class Tally:
 
     # What the node knows.
 
+    def conclude(self, *, is_complete: bool) -> bool:
+        """Take the roster's word. Returns whether the estimate is good enough to publish early."""
+        self._is_checked = True
+        self._complete = self.done = is_complete
+        return is_complete and bool(self.census.readings)
+
     def tick(self, neighbours: Set[int]) -> bool:
-        """Weigh the evidence. Returns whether the estimate is good enough to publish early."""
+        """The same with no roster to go by: weigh the evidence, and audit the average."""
+        self._is_checked = False
+        neighbours = neighbours - self._excused if self._excused else neighbours
         self._evidence.tick(neighbours)
         has_met_all = self.census.count == self.largest_count
         self._complete = has_met_all and self._evidence.is_complete(self.census, neighbours)
@@ -149,12 +165,20 @@ class Tally:
 
     def has_counted(self, nodes: int | None) -> bool:
         """Whether `nodes` is still the count, as far as this node has heard."""
-        return nodes == self.largest_count
+        return nodes == (self.census.count if self._is_checked else self.largest_count)
 
     def has_clone(self) -> bool:
-        return any(are_clones(self._origin, origin) for origin in self.census.origins())
+        return any(are_clones(own, other) for own in self.own for other in self.census.origins())
 
     def estimate(self) -> Estimate:
+        """With every rank exact, every weight is known, and so is the limit of the averaging."""
+        running = self.running()
+        if not (self._is_checked and running.summary):
+            return running
+        return running._replace(trimmed_mean=running.summary.kept_mean, method=Method.CENSUS)
+
+    def running(self) -> Estimate:
+        """With the average as it stands."""
         if not self.census.readings:
             return Estimate(None, None, None, None, None, Unsettled.COUNTING)
         rank = trimmed = None
@@ -173,6 +197,8 @@ class Tally:
         )
 
     def _unsettled(self) -> Unsettled | None:
+        if self._is_checked:
+            return None if self._complete else Unsettled.COUNTING
         if self._is_sampled:
             return Unsettled.SAMPLED
         if not self._complete:

@@ -10,7 +10,6 @@ import time
 import pytest
 
 from gossipd.cli.main import main
-from gossipd.client import inquiry
 from tests.daemon import conftest
 from tests.daemon.peers.test_links import impostor
 from tests.support import config_of
@@ -176,7 +175,7 @@ async def cause_at(status, address):
 
 
 async def test_a_node_that_does_not_answer_is_unhealthy(status, monkeypatch):
-    monkeypatch.setattr(inquiry, "TIMEOUT_SECONDS", 0.2)
+    monkeypatch.setattr("gossipd.client.request.TIMEOUT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"127.0.0.1:{silent.getsockname()[1]}"

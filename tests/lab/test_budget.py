@@ -23,12 +23,12 @@ def test_a_round_in_the_generated_city_keeps_to_its_budget():
         mean(bytes_per_node_and_round(city, seed, metrics) for seed in range(3))
         for metrics in (1, 4)
     )
-    assert one <= 55_000
+    assert one <= 10_000
     assert four < 2.5 * one
 
 
 def test_a_round_in_basel_keeps_to_its_budget(real_city):
-    assert mean(bytes_per_node_and_round(real_city, seed) for seed in range(3)) <= 50_000
+    assert mean(bytes_per_node_and_round(real_city, seed) for seed in range(3)) <= 10_000
 
 
 @pytest.mark.parametrize(("count", "shift"), [(10, 100), (21, 1e12)])

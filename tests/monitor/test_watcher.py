@@ -20,7 +20,8 @@ from tests.support import eventually
 async def real(start):
     """What a real node answers, by path, for an impostor to repeat or to spoil."""
     node = await start(source=["const:1"])
-    return {"/v1/estimate": await node.settled(1), "/v1/peers": await node.get("/v1/peers")}
+    answers = {"/v1/estimate": await node.settled(1)}
+    return answers | {path: await node.get(path) for path in ("/v1/peers", "/v1/members")}
 
 
 async def polled(address):
@@ -44,7 +45,7 @@ async def test_viewers_cause_no_request_to_a_node(real, impostor, watch, monkeyp
     await monitor.until(lambda items: items[0]["reachable"], "/v1/nodes")
     paths = "/v1/nodes", "/v1/nodes/node/estimate", "/v1/network", "/v1/history"
     await asyncio.gather(*[monitor.get(path) for path in paths * 20])
-    assert asked == ["/v1/estimate", "/v1/peers"]
+    assert asked == ["/v1/estimate", "/v1/peers", "/v1/members"]
 
 
 async def test_silent_nodes_and_hung_look_ups_hold_up_no_other(start, watch, stack, monkeypatch):

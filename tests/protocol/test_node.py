@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from gossipd.protocol import limits
-from gossipd.protocol.events import CloneFound, LinkChanged
+from gossipd.protocol.events import CloneFound, LinkChanged, MetricRefused
 from gossipd.protocol.links import LinkState
 from gossipd.protocol.messages import Cause, Failure, Refusal
 from gossipd.protocol.node import Node
@@ -15,11 +15,11 @@ LOST = Failure(Cause.TIMEOUT, "lost", maybe_applied=True)
 NOT_SENT = Failure(Cause.UNREACHABLE, "refused", maybe_applied=False)
 
 
-def boot(name, readings, now=0.0, events=None, **terms):
+def boot(name, readings, now=0.0, events=None, anonymous=False, **terms):
     readings = readings if isinstance(readings, dict) else {"t": readings}
     return Node(
         name,
-        Settings(Terms(**terms)),
+        Settings(Terms(**terms), anonymous=anonymous),
         now=now,
         rng=Random(f"{name}{readings}{now}"),
         readings=lambda: readings,
@@ -121,8 +121,10 @@ def test_the_reply_to_another_request_is_not_applied(pair):
     assert totals(a, b) == (11, 2)
 
 
-def test_a_link_carries_no_sums_until_it_has_worked_in_this_round(pair):
-    a, b = pair
+def test_where_results_rest_on_sums_a_link_carries_none_until_it_has_worked_in_this_round():
+    a, b = boot("a", 1.0), boot("b", 10.0, anonymous=True)
+    greet(a, b)
+    exchange(a, b)
     a._follow_clock(60)
     assert exchange(a, b, 60).request.parcels["t"].sums is None
     assert exchange(a, b, 60).request.parcels["t"].sums.weight > 0
@@ -149,25 +151,39 @@ def test_a_node_that_lists_itself_is_told_so():
         greet(a, a)
 
 
-def test_a_message_with_one_metric_too_many_is_not_applied_at_all():
-    a = boot("a", {"t": 1.0, "extra": 1.0})
-    b = boot("b", {"t": 10.0} | {f"m{k}": 0.0 for k in range(limits.MAX_METRICS - 1)})
-    greet(a, b)
-    with pytest.raises(Refusal, match="at most 16 metrics"):
-        exchange(a, b)
-    assert b.round.tallies["t"].estimate().nodes == 1
+@pytest.mark.parametrize("anonymous", [False, True])
+def test_one_metric_too_many_is_refused_once_and_the_others_settle(anonymous):
+    events = []
+    a = boot("a", {"t": 1.0, "z": 1.0}, anonymous=anonymous)
+    full = {"t": 10.0} | {f"m{k}": 0.0 for k in range(limits.MAX_METRICS - 1)}
+    b = boot("b", full, events=events, anonymous=anonymous)
+    a.set_peers(0, ["b"])
+    run_until(a, b, 239)
+    for node in (a, b):
+        result = node.results.newest["t"]
+        assert (result.round, result.estimate.nodes, result.estimate.settled) == (3, 2, True)
+    assert [event for event in events if isinstance(event, MetricRefused)] == [MetricRefused("z")]
 
 
 def test_callers_are_bounded_and_forgotten():
     hello = greet(boot("a", 1.0), boot("x", 0.0)).request
     b = boot("b", 2.0)
     for origin in range(1, limits.MAX_CALLERS + 1):
-        b.answer(0, hello._replace(sender=origin))
+        b.answer(0, hello._replace(sender=origin, hello=hello.hello._replace(name=f"n{origin}")))
     with pytest.raises(Refusal, match="at most 512 callers"):
         b.answer(0, hello)
-    b.poll(60)
-    b.answer(120, hello)
+    b.answer(b.settings.link_memory + 1, hello)
     assert len(list(b.callers)) == 1
+
+
+def test_a_caller_in_a_crash_loop_takes_only_its_own_places():
+    hello = greet(boot("a", 1.0), boot("x", 0.0)).request
+    b = boot("b", 2.0)
+    b.answer(0, hello._replace(hello=hello.hello._replace(name="steady")))
+    for origin in range(1, 2 * limits.MAX_CALLERS):
+        b.answer(1, hello._replace(sender=origin))
+    names = [caller.name for caller in b.callers]
+    assert (len(names), names.count("steady")) == (limits.MAX_CALLERS, 1)
 
 
 def test_a_dead_peer_gets_only_hellos_with_back_off_and_is_reported_once():
@@ -228,17 +244,16 @@ def test_clones_both_count_and_say_so_once():
     events = []
     a, b = boot("pi", 1.0, events=events), boot("pi", 2.0)
     greet(a, b)
-    for now in (0, 60, 120):
-        a._follow_clock(now)
-        exchange(a, b, now)
+    run_until(a, b, 121)
     assert a.results.newest["t"].estimate.nodes == 2
     assert a.has_clone
     assert b.has_clone
     assert [event for event in events if isinstance(event, CloneFound)] == [CloneFound(0)]
 
 
-def test_clones_settle_once_they_have_outlasted_a_round():
-    a, b = boot("pi", 1.0), boot("pi", 2.0)
+@pytest.mark.parametrize("anonymous", [False, True])
+def test_clones_settle_once_they_have_outlasted_a_round(anonymous):
+    a, b = boot("pi", 1.0, anonymous=anonymous), boot("pi", 2.0, anonymous=anonymous)
     a.set_peers(0, ["b"])
 
     def results_at(end):
@@ -246,23 +261,26 @@ def test_clones_settle_once_they_have_outlasted_a_round():
         results = (node.results.newest["t"] for node in (a, b))
         return {(each.round, each.estimate.nodes, each.estimate.settled) for each in results}
 
-    assert results_at(61) == {(0, 2, False)}
+    assert results_at(60.05) == {(0, 2, False)}
     assert results_at(119) == {(1, 2, True)}
 
 
-def test_the_promise_is_withdrawn_when_more_readings_turn_up():
-    b = boot("b", 2.0)
+@pytest.mark.parametrize("anonymous", [False, True])
+def test_the_promise_is_withdrawn_when_more_readings_turn_up(anonymous):
+    b = boot("b", 2.0, anonymous=anonymous)
     while (now := b.deadline) < 20:
         b.poll(now)
     assert b.results.newest["t"].estimate.settled
     a = boot("a", 1.0, now=20)
     greet(a, b, 20)
-    exchange(a, b, 20)
+    while b.round.tallies["t"].census.count == 1:
+        assert b.results.newest["t"].estimate.settled
+        exchange(a, b, 20)
     assert not b.results.newest["t"].estimate.settled
 
 
 def done_pair():
-    a, b = boot("a", 1.0), boot("b", 2.0)
+    a, b = boot("a", 1.0, anonymous=True), boot("b", 2.0, anonymous=True)
     a.set_peers(0, ["peer"])
     run_until(a, b, 30)
     assert a.round.is_done

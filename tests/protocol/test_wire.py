@@ -120,7 +120,7 @@ def test_trailing_bytes_and_a_repeated_metric_are_refused():
 
 
 def test_another_version_is_named_whatever_follows():
-    assert cause_of(msgpack.packb([2, "anything"])) is Cause.VERSION
+    assert cause_of(msgpack.packb([3, "anything"])) is Cause.VERSION
 
 
 def test_the_fullest_message_fits_and_one_more_of_anything_does_not():

@@ -149,6 +149,8 @@ def node_document() -> Schema:
     paths = {
         "/v1/estimate": _get("estimate", "The newest result.", ref("Estimate"), **by_metric),
         "/v1/history": _get("history", "Recent rounds' results.", ref("History"), **by_metric),
+        "/v1/members": _get("members", "Every sensor in the network.", ref("Members"), **by_metric)
+        | {"delete": _forget()},
         "/v1/peers": _get("peers", "The links and callers.", ref("Peers")),
         "/v1/sources": _get("sources", "What each source gives.", ref("Sources")),
         "/v1/health": _get("health", "What is wrong, and the cure.", ref("Health")),
@@ -157,6 +159,21 @@ def node_document() -> Schema:
         "/metrics": _get("metrics", "For Prometheus.", TEXT, media_type="text/plain"),
     }
     return document("gossipd node", paths | COMMON_PATHS)
+
+
+def _forget() -> Schema:
+    return operation(
+        "forget",
+        "Take a missing member off every node's roster. Loopback needs no token.",
+        ref("Forgotten"),
+        parameters=[parameter("id", "query", "The member's id.") | {"required": True}],
+        errors={
+            400: "No id is given.",
+            403: "No token is set, and the request is from another machine or a web page.",
+            404: "The roster has no such member.",
+            409: "The member is present.",
+        },
+    )
 
 
 def _put_reading() -> Schema:

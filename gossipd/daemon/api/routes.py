@@ -9,6 +9,7 @@ from gossipd.daemon.api.inbound import add_gossip
 from gossipd.daemon.core import views
 from gossipd.daemon.core.health import examine
 from gossipd.daemon.core.history import History
+from gossipd.daemon.core.members import members_view
 from gossipd.daemon.core.service import Service
 from gossipd.daemon.peers.client import GOSSIP_PATH
 from gossipd.daemon.settings.options import DEFAULT_METRIC
@@ -30,6 +31,8 @@ def make_app(service: Service) -> web.Application:
     add_gossip(app, service)
     app.router.add_get("/v1/estimate", routes.estimate)
     app.router.add_get("/v1/history", routes.history)
+    app.router.add_get("/v1/members", routes.members)
+    app.router.add_delete("/v1/members", routes.forget)
     app.router.add_get("/v1/peers", routes.peers)
     app.router.add_get("/v1/sources", routes.sources)
     app.router.add_get("/v1/health", routes.health)
@@ -74,6 +77,21 @@ class _Routes:
     async def history(self, request: web.Request) -> web.Response:
         text = views.history_text(self._service, self._history, self._metric(request))
         return web.Response(text=text, content_type="application/json")
+
+    async def members(self, request: web.Request) -> web.Response:
+        return json_response(members_view(self._service.gossip.node, self._metric(request)))
+
+    async def forget(self, request: web.Request) -> web.Response:
+        if (name := request.query.get("id")) is None:
+            raise web.HTTPBadRequest(text="add ?id= with the member to forget")
+        roster = self._service.gossip.node.roster
+        entries = [entry for entry, card in roster.members() if card.name == name]
+        if not (entries or roster.roll.is_forgotten(name)):
+            raise web.HTTPNotFound(text=f"no member {name!r} here; `gossipd members` lists them")
+        if not all(entry.absence for entry in entries):
+            raise web.HTTPConflict(text=f"{name!r} is present; stop it, and wait a round")
+        self._service.forget(name)
+        return json_response({"forgotten": name})
 
     async def peers(self, request: web.Request) -> web.Response:
         return json_response(views.peers_view(self._service))

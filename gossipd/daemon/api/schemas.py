@@ -10,7 +10,7 @@ from typing import Any
 
 from gossipd.daemon.api.pushed import QUOTED_NUMBER
 from gossipd.daemon.core.advice import Trouble
-from gossipd.protocol.estimate import Unsettled
+from gossipd.protocol.estimate import Method, Unsettled
 from gossipd.protocol.links import LinkState
 from gossipd.protocol.messages import Cause
 from gossipd.verdicts.verdict import Verdict
@@ -71,6 +71,9 @@ _RESULT = {
     "unsettled_reason": nullable(one_of(Unsettled, "Why the result is not settled.")),
     "age_seconds": _figure("Since the result first appeared.", minimum=0),
     **_FIGURES,
+    "method": nullable(one_of(Method, "Where `trimmed_mean` came from.")),
+    "missing": nullable(field("integer", "Members that were not heard in the round.", minimum=0)),
+    "majority": nullable(field("boolean", "False if half or more were not: this part is cut off.")),
     "sampled": field("boolean", "The network is too large to count exactly."),
     "trimmed": nullable(field("boolean", "The reading was cut, as many healthy ones are.")),
     "percentile": _figure("100 × rank / nodes."),
@@ -133,6 +136,29 @@ SCHEMAS: dict[str, Schema] = {
     ),
     "Result": record(**_RESULT),
     "History": record(node=_NODE, metric=_METRIC, rounds=list_of(ref("Result"), "Oldest first.")),
+    "Members": record(
+        node=_NODE,
+        metric=_METRIC,
+        round=_RESULT["round"],
+        members=list_of(ref("Member"), "Each sensor of the metric, and each node that has none."),
+    ),
+    "Member": record(
+        id=field("string", "Its node's."),
+        sensor=_SENSOR,
+        state=one_of(["present", "missing"], "Whether it was heard in the round."),
+        last_seen_seconds=_figure("Since the last round in which it was heard began.", minimum=0),
+        reading=_figure("In the round."),
+        unit=_UNIT,
+        **{name: _RESULT[name] for name in ("rank", "deviation", "outlier")},
+        verdict=nullable(field("string", "As in the estimate.", examples=list(Verdict))),
+        evidence=_JUDGEMENT["evidence"],
+        latitude=_figure("In degrees."),
+        longitude=_figure("In degrees."),
+        version=nullable(field("string", "Of its software.")),
+        links=list_of({"type": "string"}, "The ids of its neighbours."),
+        problems=list_of({"type": "string"}, "What it reports to be wrong with itself."),
+    ),
+    "Forgotten": record(forgotten=field("string", "The member's id.")),
     "Peers": record(
         node=_NODE,
         peers=list_of(ref("Link"), "The links that this node lists."),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from gossipd.daemon.core.verdicts import Assessment
 from gossipd.formats.words import counted
 from gossipd.protocol.estimate import Unsettled
+from gossipd.protocol.limits import MAX_METRICS
 from gossipd.protocol.messages import Cause
 from gossipd.protocol.results import Result
 from gossipd.protocol.settings import Settings
@@ -28,6 +29,9 @@ class Trouble(StrEnum):
     UNTRIMMED = "untrimmed"
     CLONE = "clone"
     ALONE = "alone"
+    METRICS = "metrics"
+    MINORITY = "minority"
+    STATE = "state"
 
 
 class Finding(NamedTuple):
@@ -59,7 +63,7 @@ CURES = {
     Cause.MALFORMED: "check that the other end is a gossipd node",
     Cause.UNRESOLVED: "check the name in --peer; it will be looked up again",
     Cause.UNREACHABLE: "check that the peer runs, and that its --listen is not just loopback",
-    Cause.TIMEOUT: "check the peer's power and network; on a slow link, raise --timeout",
+    Cause.TIMEOUT: "check the peer's power and network; if a call needs over 10 s, set --timeout",
     Cause.BROKEN: "check the network, and that the address is that of a gossipd node",
 }
 _SUSPECTS = {
@@ -124,6 +128,25 @@ def on_trimming(result: Result, settings: Settings) -> Finding | None:
     error = f"an outlier drags the trimmed mean of {result.metric}, since {why}"
     cure = f"go by the median, {summary.median:.6g}, and add sensors or raise --alpha on every node"
     return Finding(Trouble.UNTRIMMED, result.metric, error, cure)
+
+
+def on_minority(result: Result) -> Finding:
+    error = (
+        f"this part is cut off from the majority: {counted(result.missing, 'member')} missing, so "
+        f"its figures for {result.metric} are its own alone"
+    )
+    cure = "`gossipd members` names them; mend the links, or `gossipd forget` the retired ones"
+    return Finding(Trouble.MINORITY, result.metric, error, cure)
+
+
+def on_refused_metric(metric: str) -> Finding:
+    error = f"the metric {metric} is refused, since a network has at most {MAX_METRICS}"
+    return Finding(Trouble.METRICS, metric, error, "check its spelling, or retire another")
+
+
+def on_state(folder: str, error: str) -> Finding:
+    cure = "free the disk or make it writable; until then a restart forgets what is new"
+    return Finding(Trouble.STATE, folder, error, cure)
 
 
 def source_cure(spec: str) -> str:

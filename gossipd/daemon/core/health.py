@@ -20,6 +20,9 @@ _WARNINGS = {
     Trouble.UNTRIMMED,
     Trouble.CLONE,
     Trouble.ALONE,
+    Trouble.METRICS,
+    Trouble.MINORITY,
+    Trouble.STATE,
     Cause.SELF,
 }
 
@@ -35,6 +38,8 @@ def examine(service: Service, history: History) -> Health:
     node = service.gossip.node
     findings = [*_sources(service), *_links(service), *_sensors(service)]
     findings += [*_results(node), *_node(node, history)]
+    if service.state.error:
+        findings.append(advice.on_state(str(service.state.path), service.state.error))
     return Health(
         problems=[finding for finding in findings if finding.cause not in _WARNINGS],
         warnings=[finding for finding in findings if finding.cause in _WARNINGS],
@@ -73,6 +78,8 @@ def _results(node: Node) -> Iterator[Finding]:
     for result in node.results.newest.values():
         if finding := advice.advice_on(result, node.settings):
             yield finding
+        if not result.majority:
+            yield advice.on_minority(result)
         if result.outlier_rounds:
             yield advice.on_outlier(result)
         if finding := advice.on_trimming(result, node.settings):
@@ -84,6 +91,7 @@ def _node(node: Node, history: History) -> Iterator[Finding]:
         error = f"rounds are too short: this node was late for the last {history.missed_rounds}"
         cure = f"{advice.longer_rounds(node.settings)}, or find what stalls this machine"
         yield Finding(Trouble.SHORT_ROUND, node.name, error, cure)
+    yield from map(advice.on_refused_metric, sorted(node.refused_metrics))
     if node.has_clone:
         yield Finding(Trouble.CLONE, node.name, advice.CLONE_ERROR, advice.CLONE_CURE)
     if all(link.is_to_self for link in node.links.values()) and not any(node.callers):

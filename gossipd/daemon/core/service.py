@@ -5,7 +5,11 @@ import logging
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 
+from gossipd import __version__
+from gossipd.daemon.core.card import Problems
+from gossipd.daemon.core.recall import Recall
 from gossipd.daemon.core.sensors import Sensors
+from gossipd.daemon.core.state import StateFolder
 from gossipd.daemon.core.verdicts import Assessment, Verdicts
 from gossipd.daemon.peers.client import LookUp, system_look_up
 from gossipd.daemon.peers.gossip import Gossip
@@ -13,6 +17,7 @@ from gossipd.daemon.settings.config import Config
 from gossipd.formats.words import counted
 from gossipd.net.gate import Gate
 from gossipd.protocol.events import Event, Published, RoundBegan
+from gossipd.protocol.roster.cards import Description
 from gossipd.sources.base import Beat
 
 log = logging.getLogger(__name__)
@@ -26,6 +31,9 @@ class Service:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.gate = Gate()
+        self.state = StateFolder(config.state_dir)
+        self._recall = Recall(self.state, config.settings.terms.network)
+        self._problems = Problems()
         length = config.settings.terms.round_seconds
         self.sensors = Sensors(Beat(length, self._next_round), self._round_ends)
         self.verdicts = Verdicts(self.sensors.by_key, length)
@@ -38,12 +46,21 @@ class Service:
     async def start(self, look_up: LookUp = system_look_up) -> None:
         self.sensors.configure(self.config.sources)
         await self.sensors.first_readings(_FIRST_READING_SECONDS)
-        self.gossip = Gossip(self.config, self._read, self._on_event, look_up)
+        self.gossip = Gossip(
+            self.config, self._read, self._on_event, look_up, self._describe, self._recall.load()
+        )
         self.closers.append(self.gossip.close)
         self._note_relay_reasons()
 
     async def close(self) -> None:
         await asyncio.gather(*(close() for close in self.closers))
+        if hasattr(self, "gossip"):
+            self._recall.note(self.gossip.node.roster.roll)
+        await self.state.close()
+
+    def forget(self, name: str) -> None:
+        self.gossip.forget(name)
+        self._recall.note(self.gossip.node.roster.roll)
 
     def reload(self, new: Config) -> None:
         """Take over the peers, sources, keys and token, or raise InputError and take nothing."""
@@ -69,6 +86,11 @@ class Service:
         self._readings = self.sensors.readings()
         return self._readings
 
+    def _describe(self) -> Description:
+        node = self.gossip.node if hasattr(self, "gossip") else None
+        problems = self._problems.of_round(self.sensors.by_key.values(), node)
+        return Description(__version__, self.config.position, problems, self.verdicts.for_card())
+
     def _next_round(self) -> int:
         return self.gossip.node.round.number + 1 if hasattr(self, "gossip") else 0
 
@@ -78,8 +100,12 @@ class Service:
     def _on_event(self, event: Event) -> None:
         if isinstance(event, RoundBegan):
             self._note_relay_reasons()
+            self._recall.note(self.gossip.node.roster.roll)
+            self.state.retry()
         elif isinstance(event, Published):
             self.verdicts.note(event.result, self.gossip.node.round.started, self._readings)
+            if not event.final:
+                self._recall.note(self.gossip.node.roster.roll)
         for listener in self.listeners:
             listener(event)
 

@@ -60,6 +60,9 @@ def result_view(result: Result | None) -> Json:
         "unsettled_reason": estimate.unsettled,
         "age_seconds": _age(result.published_at if result else None),
         **_figures(estimate),
+        "method": estimate.method if result else None,
+        "missing": result.missing if result else None,
+        "majority": result.majority if result else None,
         "sampled": estimate.unsettled is Unsettled.SAMPLED,
         "trimmed": estimate.trimmed,
         "percentile": 100 * rank / nodes if rank and nodes else None,
@@ -93,7 +96,7 @@ def _sensors_view(service: Service, metric: str) -> Json:
 def _live_view(service: Service, metric: str) -> Json:
     round_ = service.gossip.node.round
     tally = round_.tallies.get(metric)
-    estimate = tally.estimate() if tally else _UNKNOWN
+    estimate = tally.running() if tally else _UNKNOWN
     is_relay = tally is None or tally.reading is None
     return {
         "round": round_.number,
@@ -146,12 +149,14 @@ def health_view(service: Service, health: Health) -> Json:
 
 def peers_view(service: Service) -> Json:
     node = service.gossip.node
+    since = monotonic() - node.settings.memory
     return {
         "node": node.name,
         "peers": [_link_view(link) for link in node.links.values()],
         "callers": [
             {"id": caller.name, "last_success_age_seconds": _age(caller.last_heard)}
             for caller in node.callers
+            if caller.last_heard >= since
         ],
         "refused": [
             {"host": host, **_error_view(*refused)} for host, refused in service.gossip.refused()

@@ -40,8 +40,8 @@ class Traffic:
 
 
 def keepalive_seconds(settings: Settings) -> float:
-    """A connection outlasts the quiet part of a round. The server keeps it for longer still."""
-    return settings.memory + 15
+    """A connection outlasts the rounds in which it rests. The server keeps it for longer still."""
+    return settings.link_memory + 15
 
 
 class Resolver(AbstractResolver):
@@ -102,11 +102,17 @@ class Client:
 
     async def post(self, address: str, body: bytes, timeout: float) -> bytes | Failure:  # noqa: ASYNC109
         """Running out of time is an outcome like any other, so the limit is an argument."""
-        url = URL(f"http://{address}{GOSSIP_PATH}")
+        url = _url(address)
         outcome = await self._attempt(url, body, timeout)
         if isinstance(outcome, Failure):
             self._connector.clear_dns_cache(url.raw_host, url.port)  # the peer may have moved
         return outcome
+
+    def timed_out(self, address: str, seconds: float) -> Failure:
+        """The outcome of a `post` for which the caller will not wait any longer."""
+        url = _url(address)
+        self._connector.clear_dns_cache(url.raw_host, url.port)
+        return self._resolver.timed_out(url, seconds)
 
     async def _attempt(self, url: URL, body: bytes, seconds: float) -> bytes | Failure:
         try:
@@ -131,6 +137,10 @@ class Client:
 
     async def close(self) -> None:
         await self._session.close()
+
+
+def _url(address: str) -> URL:
+    return URL(f"http://{address}{GOSSIP_PATH}")
 
 
 async def _read_bounded(response: aiohttp.ClientResponse) -> bytes | None:

@@ -14,6 +14,8 @@ from gossipd.protocol.events import Event
 from gossipd.protocol.links import Call, Link
 from gossipd.protocol.messages import Cause, Failure, Message, Refusal
 from gossipd.protocol.node import Node, Readings
+from gossipd.protocol.roster.cards import Description
+from gossipd.protocol.roster.entries import Member
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +35,8 @@ class Gossip:
         readings: Readings,
         on_event: Callable[[Event], None],
         look_up: LookUp,
+        describe: Callable[[], Description] = Description,
+        recalled: Iterable[Member] = (),
     ) -> None:
         self.keyring = config.keyring
         self.traffic = Traffic()
@@ -42,6 +46,8 @@ class Gossip:
             now=monotonic(),
             rng=Random(),
             readings=readings,
+            describe=describe,
+            recalled=recalled,
             on_event=on_event,
         )
         self._refused: dict[tuple[str, Cause], Refused] = {}
@@ -50,11 +56,16 @@ class Gossip:
         self.crashed: asyncio.Future[None] = self._loop.create_future()
         """Fails with the first unexpected error. A node that limped on could not be trusted."""
         self._calls: dict[Link, asyncio.Task[None]] = {}  # a link has one call at a time
+        self._late: dict[Link, asyncio.Task[None]] = {}  # and one that stays on to time its delay
         self._alarm = self._loop.call_soon(self._poll)
         self._alarm_time = 0.0
 
     def set_peers(self, addresses: Iterable[object]) -> None:
         self.node.set_peers(monotonic(), map(str, addresses))
+        self._set_alarm()
+
+    def forget(self, name: str) -> None:
+        self.node.forget(monotonic(), name)
         self._set_alarm()
 
     def answer(self, host: str, sealed: bytes) -> bytes:
@@ -80,9 +91,10 @@ class Gossip:
     async def close(self) -> None:
         self._alarm.cancel()
         self._alarm_time = -1.0  # no deadline is earlier, so the alarm is never set again
-        for task in self._calls.values():
+        tasks = [*self._calls.values(), *self._late.values()]
+        for task in tasks:
             task.cancel()
-        await asyncio.gather(*self._calls.values(), return_exceptions=True)
+        await asyncio.gather(*tasks, return_exceptions=True)
         await self._client.close()
 
     def _set_alarm(self) -> None:
@@ -102,11 +114,30 @@ class Gossip:
             self._crash(error)
 
     async def _call(self, call: Call) -> None:
+        link, settings = call.link, self.node.settings
+        began, limit = monotonic(), link.time_limit(settings)
+        alarm = self._loop.call_later(limit, self._give_up, call, limit)
         try:
             self.traffic.calls += 1
             sealed = self.keyring.seal(wire.encode(call.request), b"request")
-            timeout = self.node.settings.call_timeout
-            self._end_call(call, await self._client.post(call.link.address, sealed, timeout))
+            answer = await self._client.post(link.address, sealed, settings.longest_call)
+            if self._late.get(link) is not asyncio.current_task():
+                self._end_call(call, answer)
+                return
+            del self._late[link]
+            if not isinstance(answer, Failure):
+                link.delay = monotonic() - began
+        except Exception as error:
+            self._crash(error)
+        finally:
+            alarm.cancel()
+
+    def _give_up(self, call: Call, seconds: float) -> None:
+        try:
+            task = self._calls[call.link]
+            if self._late.setdefault(call.link, task) is not task:
+                task.cancel()
+            self._end_call(call, self._client.timed_out(call.link.address, seconds))
         except Exception as error:
             self._crash(error)
 

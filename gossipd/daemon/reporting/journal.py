@@ -2,8 +2,16 @@
 
 import logging
 
-from gossipd.daemon.core.advice import CLONE, CURES, PERSISTENT, advice_on, on_outlier, on_trimming
-from gossipd.protocol.events import CloneFound, Event, LinkChanged, Published
+from gossipd.daemon.core.advice import (
+    CLONE,
+    CURES,
+    PERSISTENT,
+    advice_on,
+    on_outlier,
+    on_refused_metric,
+    on_trimming,
+)
+from gossipd.protocol.events import CloneFound, Event, LinkChanged, MetricRefused, Published
 from gossipd.protocol.links import Link, LinkState
 from gossipd.protocol.results import Result
 from gossipd.protocol.settings import Settings
@@ -19,6 +27,8 @@ def log_event(settings: Settings, event: Event) -> None:
             _log_result(settings, result)
         case CloneFound():
             log.warning(CLONE)
+        case MetricRefused(metric):
+            log.warning("%s", on_refused_metric(metric))
 
 
 def _log_link(link: Link) -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gossipd.daemon.settings.options import METRIC_KEYS, OPTIONS, PATH, Kind, Option
+from gossipd.daemon.settings.options import METRIC_KEYS, OPTIONS, PATH, POSITION, Kind, Option
 from gossipd.daemon.settings.secrets import read_keyring, read_token
 from gossipd.errors import InputError
 from gossipd.formats.text import read_text
@@ -27,6 +27,7 @@ _SPELLINGS = {option.name: option for option in OPTIONS} | {
 _KEYS = [*_SPELLINGS, "metrics"]
 # Text pasted from a web page has no-break spaces, which TOML refuses and no editor shows.
 _BEFORE_A_VALUE = re.compile(r"^[\w\t \xa0=-]+", re.MULTILINE)
+_DECIMAL_COMMA = re.compile(r"[\d.]*\d,[\d.,]+")
 
 Flags = Mapping[str, str | list[str] | None]
 """As typed, by the option's name. `config` is the TOML file."""
@@ -40,12 +41,15 @@ class Config:
     log_level: str = "info"
     insecure: bool = False
     mqtt: "Outlet | None" = None
-    # A reload replaces these.
+    # A reload replaces the next four.
     peers: tuple[Address, ...] = ()
     sources: Mapping[str, str] = field(default_factory=dict, repr=False)
     """Each metric's SPEC, which may hold a password."""
     keyring: Keyring = field(default_factory=Keyring)
     token: str | None = field(default=None, repr=False)
+
+    position: tuple[float, float] | None = None
+    state_dir: Path | None = None
 
     def __post_init__(self) -> None:
         if not (is_loopback(self.listen.host) or self.insecure or self.keyring != Keyring()):
@@ -72,6 +76,8 @@ def load_config(flags: Flags, environ: Mapping[str, str]) -> Config:
         sources=_sources(values["source"]),
         keyring=read_keyring(values["key_file"]) if values["key_file"] else Keyring(),
         token=read_token(values["token_file"]) if values["token_file"] else None,
+        position=values["position"],
+        state_dir=values["state_dir"],
     )
 
 
@@ -163,6 +169,8 @@ def _parse(option: Option, where: str, given: object) -> Any:
 
 
 def parse_value(kind: Kind, where: str, given: object) -> Any:
+    if kind is POSITION and isinstance(given, list):
+        given = ",".join(map(str, given))
     if not isinstance(given, str | int | float):
         raise InputError(f"{where} is not a single value; it must be {kind.allowed}")
     try:
@@ -172,7 +180,11 @@ def parse_value(kind: Kind, where: str, given: object) -> Any:
     except ValueError:
         text = re.sub(r"//.*@", "//…@", str(given))  # a URL's password
         shown = text if text and text.isprintable() else repr(text)
-        comma = ", written without a comma" if re.fullmatch(r"[\d.]*\d,[\d.,]+", text) else ""
+        comma = (
+            ", written without a comma"
+            if kind is not POSITION and _DECIMAL_COMMA.fullmatch(text)
+            else ""
+        )
         problem = f"{where} is {shown[:200]}; it must be {kind.allowed}{comma}"
         raise InputError(problem) from None
 
@@ -187,7 +199,9 @@ def _settings(values: Mapping[str, Any]) -> Settings:
         raise InputError("--nodes is only for --profile paper; otherwise the nodes are counted")
     terms = Terms(values["network"], values["alpha"], values["profile"], values["round"])
     names = "interval", "timeout", "tolerance", "outlier_threshold", "min_spread", "nodes"
-    settings = Settings(terms, **{name: values[name] for name in names})
+    settings = Settings(
+        terms, anonymous=values["anonymous"], **{name: values[name] for name in names}
+    )
     tables = values.get("metrics", {})
     metrics = {name: replace(settings.metric(name), **table) for name, table in tables.items()}
     return replace(settings, metrics=metrics)

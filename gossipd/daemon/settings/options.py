@@ -60,6 +60,15 @@ def _switch(text: str) -> bool:
     return ("0", "1", "false", "true", "no", "yes", "off", "on").index(text.lower()) % 2 == 1
 
 
+def _position(text: str) -> tuple[float, float]:
+    latitude, longitude = map(
+        float, re.split(r"\s*[,;\s]\s*", text.replace("−", "-").strip(" ([])"))
+    )
+    if not (abs(latitude) <= 90 and abs(longitude) <= 180):
+        raise ValueError(text)
+    return latitude, longitude
+
+
 def _is_unit(text: str) -> bool:
     return 0 < len(text) <= 16 and text.isprintable()
 
@@ -87,6 +96,7 @@ def _outlet(text: str) -> object:
 
 SWITCH = Kind("", "true or false", _switch)
 PATH = Kind("PATH", "a path", _checked(Path, lambda path: "\0" not in str(path)))
+POSITION = Kind("LAT,LON", "LAT,LON in degrees with a decimal point, as in 47.56,7.59", _position)
 _NAME = Kind("NAME", f"1 to {limits.MAX_NAME_LENGTH} printable characters", _checked(str, is_name))
 _LISTENER = Kind("HOST:PORT", "HOST:PORT or [IPv6]:PORT, with a port up to 65535", Address.parse)
 _PEER = Kind(
@@ -120,6 +130,11 @@ OPTIONS = (
     Option("peer", _PEER, (), "a neighbour; listing it on one side is enough", r"[\s,]+"),
     Option("source", _SOURCE, (), f"a sensor; the default metric is {DEFAULT_METRIC}",
            r"\s*\n\s*|\s*[,;]\s*(?=[\w.-]+=(?:\w+:|push\b))"),
+    Option("position", POSITION, None, "where the node stands, for the map; every member sees it"),
+    Option("state_dir", PATH, None,
+           "a folder in which the roster outlasts a restart (default: nothing is written)"),
+    Option("anonymous", SWITCH, False,
+           "publish no card; no node can then check the census, so the network settles later"),
     Option("mqtt", _OUTLET, None, "publish results to this broker, with Home Assistant discovery"),
     Option("key_file", PATH, None, "the network's keys, one per line; the first signs"),
     Option("token_file", PATH, None, "a bearer token that queries must then bring"),
@@ -132,7 +147,7 @@ OPTIONS = (
     Option("interval", _between("SECONDS", 0.001, 3600), _DEFAULTS.interval,
            "the pause between calls; shorter settles sooner, for the same bytes per round"),
     Option("timeout", _between("SECONDS", 0.01, 600), None,
-           "how long a call may take (default: a thirtieth of a round, from 0.25 to 10)"),
+           "how long a call may take (default: it follows each link's delay, up to 10)"),
     Option("tolerance", _between("SHARE", 1e-9, 1), _DEFAULTS.tolerance,
            "the error that `settled` allows, as a share of the range of the readings kept"),
     Option("outlier_threshold", METRIC_KEYS["outlier_threshold"], None,

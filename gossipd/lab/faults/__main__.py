@@ -9,7 +9,7 @@ from gossipd.lab.faults.judge import Judge, Verdict
 from gossipd.lab.faults.scenario import draw_scenario
 
 COMMAND = "python -m gossipd.lab.faults"
-BROKEN_PROMISES_ALLOWED = 1 / 1000
+BROKEN_PROMISES_ALLOWED = 1 / 10_000
 
 
 def run_seed(seed: int) -> Verdict:
@@ -49,6 +49,11 @@ def summarize(verdicts: Sequence[Verdict]) -> bool:
             f"{sum(verdict.exchanges for verdict in group):,} exchanges, "
             f"up to {max((verdict.nodes for verdict in group), default=0)} nodes"
         )
+    print(
+        f"{sum(verdict.has_standing_faults for verdict in verdicts):,} had standing faults, "
+        f"{sum(verdict.is_mixed for verdict in verdicts):,} had nodes of the released wire, and "
+        f"{sum(verdict.nodes > 30 for verdict in verdicts):,} had more than 30 nodes"
+    )
     broken = sum(len(verdict.broken_promises) for verdict in verdicts)
     return is_good and broken <= BROKEN_PROMISES_ALLOWED * sum(v.promises for v in verdicts)
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
-import networkx as nx
-
 from gossipd.lab.faults.ledger import Violation
-from gossipd.lab.faults.scenario import MAX_DRIFT, Scenario
+from gossipd.lab.faults.scenario import Scenario
 from gossipd.lab.faults.world import Host, World
 from gossipd.lab.virtual import METRIC
-from gossipd.protocol.estimate import Estimate
+from gossipd.protocol.estimate import Estimate, Method
+from gossipd.protocol.events import Published
 from gossipd.protocol.results import Result
 
 _CHECKS_PER_ROUND = 8
@@ -20,6 +20,8 @@ class Verdict(NamedTuple):
     seed: int
     nodes: int
     is_rushed: bool
+    has_standing_faults: bool
+    is_mixed: bool
     exchanges: int
     promises: int
     """Settled answers: one for each node and round."""
@@ -31,19 +33,20 @@ class Judge:
     def __init__(self, scenario: Scenario, trace: Callable[[str], None] | None = None) -> None:
         self._scenario = scenario
         self._trace = trace
-        self._world = World(scenario, self._judge_promise)
+        self._neighbours = {host: list(scenario.graph[host]) for host in scenario.graph}
+        self._world = World(scenario, self._judge_result)
         self._promises: dict[tuple[int, int], str | None] = {}
+        self._ever_named: dict[int, set[str]] = {}
 
     def run(self) -> Verdict:
         scenario, world, failure = self._scenario, self._world, None
-        length = scenario.settings.terms.round_seconds
-        end = scenario.healed_at + 2 * length / (1 - MAX_DRIFT)  # two rounds of the slowest clock
+        length, end = scenario.settings.terms.round_seconds, scenario.ends_at
         try:
             while world.now < end:
                 world.run(until=min(world.now + length / _CHECKS_PER_ROUND, end))
                 for round_ in {host.node.round.number for host in world.hosts if host.node}:
                     world.ledger.check(round_)
-            if not scenario.is_rushed:
+            if not (scenario.is_rushed or scenario.standing):
                 self._demand_the_right_answer()
         except Violation as violation:
             failure = f"at {world.now:.2f} s, {violation}"
@@ -52,6 +55,8 @@ class Judge:
             scenario.seed,
             len(world.hosts),
             scenario.is_rushed,
+            bool(scenario.standing),
+            bool(scenario.released),
             world.exchanges,
             len(self._promises),
             broken,
@@ -60,7 +65,7 @@ class Judge:
 
     def _demand_the_right_answer(self) -> None:
         world = self._world
-        for part in nx.connected_components(self._unbroken_since(world.now)):
+        for part in {self._joined_since(host.index, world.now) for host in world.hosts}:
             hosts = [world.hosts[index] for index in part]
             readings = [host.reading for host in hosts if host.reading is not None]
             for host in hosts:
@@ -72,26 +77,72 @@ class Judge:
                         f"two rounds after healing, n{host.index} {mistake or 'is mute'}"
                     )
 
-    def _judge_promise(self, host: Host, result: Result) -> None:
+    def _judge_result(self, host: Host, event: Published) -> None:
+        node, result = host.node, event.result
+        assert node is not None
+        if self._trace:
+            shown = f"round {result.round} {result.estimate[:6]} missing {result.missing}"
+            self._trace(f"{self._world.now:9.2f} n{host.index} {shown}{' final' * event.final}")
+        began = (node.round.started - host.offset) / host.rate
+        if result.estimate.settled:
+            self._judge_promise(host, result, began)
+            if result.estimate.method is Method.CENSUS:
+                self._demand_counted_or_named(host, result, began)
+        elif event.final and result.estimate.nodes:
+            self._excuse_unsettled(host, result, began)
+
+    def _excuse_unsettled(self, host: Host, result: Result, began: float) -> None:
+        """Once only standing faults are left, a healthy node among rosters has no excuse."""
+        scenario = self._scenario
+        calm_from = scenario.healed_at + scenario.settings.terms.round_seconds
+        if not (scenario.is_rushed or scenario.released) and (
+            began >= calm_from and host.healthy_since <= scenario.healed_at
+        ):
+            raise Violation(f"healthy n{host.index} did not settle round {result.round}")
+
+    def _demand_counted_or_named(self, host: Host, result: Result, began: float) -> None:
+        """Follows the links that had worked before the round, from each run that was heard.
+
+        Past a missing node, nobody can know of more than they were told. That they must not forget.
+        """
+        world, node = self._world, host.node
+        assert node is not None
+        seats = node.results.attendance[METRIC].seats
+        heard = {seat.card.origin for seat in seats if not seat.absence}
+        named = {seat.card.name for seat in seats}
+        due, reached, ahead = self._ever_named.setdefault(node.origin, set()), set(), [node.origin]
+        while ahead:
+            for origin, (since, other) in world.worked[ahead.pop()].items():
+                if since < began and origin not in reached:
+                    reached.add(origin)
+                    due.add(f"n{other.index}")
+                    ahead += [origin] * (origin in heard)
+        readings = [seat.reading for seat in seats if seat.reading is not None]
+        own = world.ledger.tallies[result.round][node.origin].reading
+        mistake = self._mistake(result.estimate, own, readings)
+        if due - named:
+            mistake = f"neither counted nor named {min(due - named)}"
+        if result.missing != sum(seat.card.origin not in heard for seat in seats):
+            mistake = f"says that {result.missing} are missing"
+        if mistake:
+            raise Violation(f"in round {result.round}, n{host.index} {mistake}")
+        due |= named
+
+    def _judge_promise(self, host: Host, result: Result, began: float) -> None:
         """While nodes come and go, "the network" is any set of readings between two bounds.
 
         It must hold everyone who was connected for the whole round so far, and nobody twice.
         """
         world, node, estimate = self._world, host.node, result.estimate
         assert node is not None
-        if self._trace:
-            self._trace(f"{world.now:9.2f} n{host.index} round {result.round} {estimate[:6]}")
-        if not estimate.settled:
-            return
         tallies = world.ledger.tallies[result.round]
         met = set(tallies[node.origin].census.origins())
+        if estimate.method is Method.CENSUS:  # it may since have met one that it names as missing
+            seats = node.results.attendance[METRIC].seats
+            met &= {seat.card.origin for seat in seats if not seat.absence}
         readings = [x for origin in met if (x := tallies[origin].reading) is not None]
         mistake = self._mistake(estimate, tallies[node.origin].reading, readings)
-        began = (node.round.started - host.offset) / host.rate
-        unbroken = self._unbroken_since(began)
-        for index in (
-            nx.node_connected_component(unbroken, host.index) if host.index in unbroken else ()
-        ):
+        for index in self._joined_since(host.index, began):
             other = world.hosts[index]
             assert other.node is not None
             tally = tallies.get(other.node.origin)
@@ -103,16 +154,19 @@ class Judge:
         key = node.origin, result.round
         self._promises[key] = self._promises.get(key) or why
 
-    def _unbroken_since(self, time: float) -> nx.Graph:
-        world = self._world
-        graph = nx.empty_graph(host.index for host in world.hosts if host.healthy_since <= time)
-        graph.add_edges_from(
-            (a, b)
-            for a, b in self._scenario.graph.edges
-            if a in graph and b in graph
-            if max(world.open_since.get((a, b), time), world.open_since.get((b, a), time)) <= time
-        )
-        return graph
+    def _joined_since(self, start: int, time: float) -> frozenset[int]:
+        """The hosts to which nothing has broken the way since then."""
+        hosts, opened = self._world.hosts, self._world.open_since
+        ahead = [start] if hosts[start].healthy_since <= time else []
+        joined = set(ahead)
+        while ahead:
+            for b in self._neighbours[a := ahead.pop()]:
+                if b not in joined and time >= max(
+                    hosts[b].healthy_since, opened.get((a, b), time), opened.get((b, a), time)
+                ):
+                    joined.add(b)
+                    ahead.append(b)
+        return frozenset(joined)
 
     def _mistake(self, says: Estimate, own: float | None, readings: Iterable[float]) -> str | None:
         ordered = sorted(readings)
@@ -125,9 +179,15 @@ class Judge:
             return None
         settings = self._scenario.settings
         cut = int(settings.terms.alpha * len(ordered))
-        kept = [Fraction(x) for x in ordered[cut : len(ordered) - cut]]
-        truth = sum(kept, Fraction()) / len(kept)
-        allowed = Fraction(settings.tolerance) * (kept[-1] - kept[0]) + abs(truth) / 10**14
+        kept = tuple(ordered[cut : len(ordered) - cut])
+        truth = _exact_mean(kept)
+        share = Fraction(1, 10**14) if says.method is Method.CENSUS else settings.tolerance
+        allowed = Fraction(share) * (Fraction(kept[-1]) - Fraction(kept[0])) + abs(truth) / 10**14
         if says.trimmed_mean is None or abs(Fraction(says.trimmed_mean) - truth) > allowed:
             return f"has trimmed mean {says.trimmed_mean}, not {float(truth)}"
         return None
+
+
+@lru_cache(64)  # every node of a part asks about the same readings
+def _exact_mean(readings: tuple[float, ...]) -> Fraction:
+    return sum(map(Fraction, readings), Fraction()) / len(readings)

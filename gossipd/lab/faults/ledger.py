@@ -49,7 +49,7 @@ class Ledger:
         ]
         for tally in tallies:
             if tally.cut == cut:
-                entries += [tally.sums, Sums(tally.reading or 0.0, -tally.weight)]
+                entries += [tally.sums, Sums(tally.reading or 0.0, -fsum(tally.weights.values()))]
         scale = max((abs(mean) for mean, weight in entries if weight), default=0.0) or 1.0
         w = fsum(weight for _, weight in entries)
         z = fsum(mean / scale * weight for mean, weight in entries if weight)

@@ -1,38 +1,24 @@
 """Draws a network and a schedule of faults from a seed. Times are true seconds."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from enum import StrEnum
 from random import Random
 from typing import NamedTuple
 
 import networkx as nx
 
+from gossipd.lab.faults.actions import Action, Edge, Fault
+from gossipd.lab.faults.standing import LONGEST_TRIP, Standing, draw_standing
 from gossipd.planning.layout import generate
 from gossipd.planning.spectrum import algebraic_connectivity
 from gossipd.protocol.settings import Settings, Terms
 
-Edge = tuple[int, int]
-
 INTERVAL = 0.2
 MAX_DRIFT = 0.01
 
-
-class Action(StrEnum):
-    BOOT = "boot"
-    CRASH = "crash"  # the process dies, and its host refuses connections
-    POWER_OFF = "power off"  # the host falls silent
-    FREEZE = "freeze"
-    THAW = "thaw"
-    CUT = "cut"  # its targets are directed edges, as are those of MEND
-    MEND = "mend"
-    NEW_READING = "new reading"
-
-
-class Fault(NamedTuple):
-    at: float
-    action: Action
-    targets: tuple[int, ...] | tuple[Edge, ...]
+_LEAST_TICKS = 150.0
+_REINSTALL = Action.CRASH, Action.SWAP_RELEASE, Action.BOOT
 
 
 class Weather(NamedTuple):
@@ -57,13 +43,24 @@ class Scenario:
     weather: Weather
     faults: tuple[Fault, ...]
     healed_at: float
-    """The last change. Some nodes may stay dead, and some edges cut."""
+    """After this, only what is standing goes on. Some nodes may stay dead, and some edges cut."""
+    standing: tuple[str, ...]
+    """The kinds of fault that never heal."""
+    released: frozenset[int]
+    """The hosts that begin with only the released wire."""
+
+    @property
+    def ends_at(self) -> float:
+        """Two rounds of the slowest clock after the healing, and one more to see what stands."""
+        rounds = 3 if self.standing else 2
+        return self.healed_at + rounds * self.settings.terms.round_seconds / (1 - MAX_DRIFT)
 
     def __str__(self) -> str:
         terms = self.settings.terms
         return (
             f"{self.shape} of {len(self.graph)}, alpha {terms.alpha}, rounds of "
-            f"{terms.round_seconds:.1f} s{' (rushed)' * self.is_rushed}, {self.weather}"
+            f"{terms.round_seconds:.1f} s{' (rushed)' * self.is_rushed}, {self.weather}, "
+            f"standing: {', '.join(self.standing) or 'nothing'}, released: {sorted(self.released)}"
         )
 
 
@@ -71,13 +68,19 @@ def draw_scenario(seed: int) -> Scenario:
     rng = Random(seed)
     shape, graph = _graph(rng)
     alpha = rng.choice([0.0, 0.1, 0.2, 0.2, 0.2, 0.4])
-    is_rushed = rng.random() < 0.2
-    # Enough for what the faults leave of the graph, which may mix far more slowly than the whole.
+    is_rushed = rng.random() < 0.1
+    is_mixed = rng.random() < (0.25 if len(graph) <= 20 else 0.04)
+    listed = _listing(graph, rng)
+    standing = draw_standing(graph, rng)
+    # Enough for what the faults leave of the graph, which may be far slower than the whole.
     dead, severed = _lasting_damage(graph, rng)
-    remains = nx.restricted_view(graph, dead, severed)
-    ticks = max(
-        _ticks_to_settle(remains.subgraph(part)) for part in nx.connected_components(remains)
+    remains = nx.restricted_view(
+        graph, {*dead, *standing.hosts}, {*severed, *standing.broken_edges}
     )
+    parts = [remains.subgraph(part) for part in nx.connected_components(remains)]
+    ticks = max((_ticks_to_count(part, listed, standing) for part in parts), default=_LEAST_TICKS)
+    if is_mixed:
+        ticks = max([ticks, *map(_ticks_to_average, parts)])
     length = INTERVAL * (max(3.0, ticks * rng.uniform(0.02, 0.3)) if is_rushed else ticks)
     healed_at = length * rng.uniform(1.0, 2.5) * (3 if is_rushed else 1)
     faults = _faults(graph, rng, length, healed_at)
@@ -89,29 +92,36 @@ def draw_scenario(seed: int) -> Scenario:
         Fault(healed_at, rng.choice([Action.CRASH, Action.POWER_OFF]), dead),
         Fault(healed_at, Action.CUT, severed),
     ]
+    faults += standing.faults(rng, length, healed_at)
+    released = rng.sample(list(graph), rng.randint(1, len(graph))) if is_mixed else []
+    for host in rng.sample(list(graph), rng.randint(0, len(graph))) if is_mixed else ():
+        at = rng.uniform(0, healed_at)
+        faults += [Fault(at, action, (host,)) for action in _REINSTALL]
     return Scenario(
         seed,
         shape,
         graph,
-        _listing(graph, rng),
+        listed,
         _readings(len(graph), alpha, rng),
         Settings(Terms(alpha=alpha, round_seconds=length), interval=INTERVAL),
         is_rushed,
         Weather(*(rng.choice([0, 0, 0.02, 0.1, 0.25]) for _ in Weather._fields)),
         tuple(sorted(faults, key=lambda fault: fault.at)),
         healed_at,
+        standing.kinds,
+        frozenset(released),
     )
 
 
 def _graph(rng: Random) -> tuple[str, nx.Graph]:
-    """Mostly small ones: they run fastest, and meet the most kinds of race per exchange."""
-    low, high = rng.choices([(1, 8), (9, 20), (21, 50), (105, 105)], [880, 105, 11, 4])[0]
+    """Small ones meet the most kinds of race per exchange, and large ones the most at once."""
+    low, high = rng.choices([(1, 8), (9, 30), (32, 42), (105, 105)], [680, 100, 216, 4])[0]
     n = rng.randint(low, high)
     shapes: dict[str, Callable[[], nx.Graph]] = {
         "city": lambda: generate(n, rng.randrange(2**32)).graph,
         "small world": lambda: nx.connected_watts_strogatz_graph(n, min(4, n), 0.3, seed=rng),
         "star": lambda: nx.star_graph(n - 1),
-        "grid": lambda: nx.grid_2d_graph(side := int(n**0.5), n // side),
+        "grid": lambda: nx.grid_2d_graph(side := int(n**0.5), -(-n // side)),
     }
     if n <= 20:
         shapes |= {
@@ -125,14 +135,27 @@ def _graph(rng: Random) -> tuple[str, nx.Graph]:
     return shape, nx.convert_node_labels_to_integers(shapes[shape]())
 
 
-def _ticks_to_settle(graph: nx.Graph) -> float:
+def _ticks_to_count(graph: nx.Graph, listed: Iterable[Edge], standing: Standing) -> float:
+    """For the walkers to cross the graph, half a round's wait, and the news of that to cross."""
+    peers = Counter(a for a, _ in listed)
+    slow = 2 * LONGEST_TRIP / INTERVAL
+
+    def hop(a: int, b: int, _: object) -> float:
+        return 1 + max(peers[a], peers[b]) + slow * ((a, b) in standing.slow_edges)
+
+    far = nx.single_source_dijkstra_path_length(graph, next(iter(graph)), weight=hop)
+    across = nx.single_source_dijkstra_path_length(graph, max(far, key=far.get), weight=hop)
+    return max(_LEAST_TICKS, 4.0 * float(max(across.values())))
+
+
+def _ticks_to_average(graph: nx.Graph) -> float:
     """The averaging's error shrinks by about λ₂/2|E| per exchange; Basel gets about 400 ticks."""
     if len(graph) == 1:
-        return 150.0
+        return _LEAST_TICKS
     rate = algebraic_connectivity(graph) / (2 * graph.number_of_edges()) * len(graph)
     # A node that alone lists all its links has to call each of them in turn.
     widest = max(int(degree) for _, degree in graph.degree)
-    return float(150 + 3 / rate + 8 * widest)
+    return float(_LEAST_TICKS + 3 / rate + 8 * widest)
 
 
 def _listing(graph: nx.Graph, rng: Random) -> tuple[Edge, ...]:

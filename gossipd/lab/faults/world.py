@@ -1,7 +1,8 @@
 """Hosts with their own clocks, and a network that loses, delays, reorders and replays."""
 
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from heapq import heappop, heappush
 from itertools import count
@@ -9,19 +10,22 @@ from math import inf
 from random import Random
 from typing import Any
 
+from gossipd.lab.faults.actions import Action, Edge, Fault
 from gossipd.lab.faults.ledger import Ledger
-from gossipd.lab.faults.scenario import INTERVAL, MAX_DRIFT, Action, Edge, Fault, Scenario, Weather
+from gossipd.lab.faults.scenario import INTERVAL, MAX_DRIFT, Scenario, Weather
+from gossipd.lab.faults.standing import LONGEST_TRIP
 from gossipd.lab.virtual import METRIC
 from gossipd.protocol import wire
 from gossipd.protocol.events import Event, Published
 from gossipd.protocol.links import Call
 from gossipd.protocol.messages import Cause, Failure, Message, Refusal
 from gossipd.protocol.node import Node
-from gossipd.protocol.results import Result
+from gossipd.protocol.settings import LONGEST_CALL
 from gossipd.protocol.tally import Tally
 
 _TIMEOUT = Failure(Cause.TIMEOUT, "no answer", maybe_applied=True)
 _NOT_LISTENING = Failure(Cause.UNREACHABLE, "connection refused", maybe_applied=False)
+_TOO_NEW = Failure(Cause.VERSION, "protocol version 2 met version 1", maybe_applied=False)
 
 
 @dataclass(slots=True, eq=False)
@@ -30,6 +34,8 @@ class Host:
     reading: float | None
     rate: float
     """Of its clock, which starts anywhere at each boot."""
+    is_released: bool
+    """It reads only the released wire, and behaves as that release does: with no roster."""
     offset: float = 0.0
     node: Node | None = None
     has_power: bool = False
@@ -45,21 +51,25 @@ class _Attempt:
     host: Host
     node: Node
     call: Call
+    began: float
     is_open: bool = True
 
 
 class World:
-    def __init__(self, scenario: Scenario, on_published: Callable[[Host, Result], None]) -> None:
+    def __init__(self, scenario: Scenario, on_published: Callable[[Host, Published], None]) -> None:
         self.now = 0.0
         self.exchanges = 0
         self.ledger = Ledger(scenario.settings.terms.alpha)
         self.open_since: dict[Edge, float] = {}
         """For each directed edge that has ever been cut: when it was mended, or infinity."""
+        self.worked: dict[int, dict[int, tuple[float, Host]]] = defaultdict(dict)
+        """For each two origins that keep a roster: when an exchange between them first ended."""
+        self._latency: dict[Edge, float] = {}
         self._scenario = scenario
         self._on_published = on_published
         self._rng = rng = Random(f"world {scenario.seed}")
         self.hosts = [
-            Host(index, reading, 1 + rng.uniform(-MAX_DRIFT, MAX_DRIFT))
+            Host(index, reading, 1 + rng.uniform(-MAX_DRIFT, MAX_DRIFT), index in scenario.released)
             for index, reading in enumerate(scenario.readings)
         ]
         self._weather = scenario.weather
@@ -89,6 +99,8 @@ class World:
         for target in fault.targets:
             if isinstance(target, int):
                 self._affect(self.hosts[target], fault.action)
+            elif fault.action is Action.SLOW:
+                self._latency.setdefault(target, LONGEST_TRIP / 2 * self._rng.uniform(0.25, 1))
             elif fault.action is Action.CUT:
                 self.open_since[target] = inf
             elif self.open_since.get(target) == inf:
@@ -107,19 +119,21 @@ class World:
             self._rng.shuffle(backlog)
             for step in backlog:
                 step()
+        elif action is Action.SWAP_RELEASE:
+            host.is_released = not host.is_released
         elif action is Action.NEW_READING:
             host.reading = self._rng.choice([None, self._rng.gauss(0, 3), self._rng.gauss(0, 3)])
 
     def _boot(self, host: Host) -> None:
         def on_event(event: Event) -> None:
             if isinstance(event, Published):
-                self._on_published(host, event.result)
+                self._on_published(host, event)
 
         host.offset = self._rng.uniform(-1e6, 1e6)
         host.has_power, host.healthy_since, host.alarm = True, self.now, inf
         host.node = node = Node(
             f"n{host.index}",
-            self._scenario.settings,
+            replace(self._scenario.settings, anonymous=host.is_released),
             now=self.clock(host),
             rng=self._rng,
             readings=lambda: {METRIC: host.reading},
@@ -149,10 +163,13 @@ class World:
             return
         host.alarm = inf
         for call in node.poll(self.clock(host)):
-            attempt, callee = _Attempt(host, node, call), self.hosts[int(call.link.address)]
+            attempt = _Attempt(host, node, call, self.now)
+            callee = self.hosts[int(call.link.address)]
             self.ledger.send(call.request, is_reply=False)
             self._carry(host, callee, self._receive, callee, call.request, attempt)
-            self._at(self.now + node.settings.call_timeout, self._conclude, attempt, _TIMEOUT)
+            self._at(
+                self.now + call.link.time_limit(node.settings), self._conclude, attempt, _TIMEOUT
+            )
         self._stepped(host, node)
 
     def _receive(self, host: Host, request: Message, attempt: _Attempt | None) -> None:
@@ -173,6 +190,8 @@ class World:
                 self._at(later, self._receive, victim, request, None)
 
     def _answer(self, host: Host, node: Node, request: Message) -> Message | Failure:
+        if host.is_released and request.news is not None:
+            return _TOO_NEW
         try:
             reply = node.answer(self.clock(host), self._over_the_wire(request))
         except Refusal as refusal:
@@ -186,7 +205,11 @@ class World:
 
     def _conclude(self, attempt: _Attempt, outcome: Message | Failure) -> None:
         host, node, request = attempt.host, attempt.node, attempt.call.request
-        if not attempt.is_open or host.node is not node:
+        if host.node is not node:
+            return
+        if not attempt.is_open:
+            if isinstance(outcome, Message) and self.now - attempt.began <= LONGEST_CALL:
+                attempt.call.link.delay = self.now - attempt.began
             return
         if host.backlog is not None:
             host.backlog.append(partial(self._conclude, attempt, outcome))
@@ -197,6 +220,10 @@ class World:
             node.on_reply(self.clock(host), attempt.call, self._over_the_wire(outcome))
             if node.round.number == outcome.round:
                 self.ledger.settle(outcome, is_reply=True)
+                if outcome.parcels and outcome.news:
+                    callee = self.hosts[int(attempt.call.link.address)]
+                    self.worked[node.origin].setdefault(outcome.sender, (self.now, callee))
+                    self.worked[outcome.sender].setdefault(node.origin, (self.now, host))
         else:
             node.on_failure(self.clock(host), attempt.call, outcome)
             key = request.sender, request.link, request.sequence
@@ -215,6 +242,7 @@ class World:
         delay = INTERVAL * 0.2 * chance()
         if chance() < self._weather.delay:
             delay = 2 * self._scenario.settings.call_timeout * chance() ** 2
+        delay += self._latency.get((source.index, to.index), 0.0)
         self._at(self.now + delay, step, *arguments)
 
     def _over_the_wire(self, message: Message) -> Message:

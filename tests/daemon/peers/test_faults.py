@@ -134,6 +134,7 @@ async def test_each_side_of_a_silent_partition_has_its_own_answer_until_it_heals
 async def test_a_tenth_of_messages_lost_and_the_most_huge_outliers_that_alpha_allows():
     readings = [12.0, 1e12, 13.5, 11.0, 15.0, 12.0, 1e12 + 1, 14.0, 10.5, 13.0]
     flags = ["--round=12", "--interval=0.04", "--timeout=0.2"]  # the relays share one busy thread
+    flags.append("--anonymous")  # so that the results rest on the sums, which loss endangers
     async with relayed(nx.petersen_graph(), readings, loss=0.1, flags=flags) as (cluster, relays):
         first = await second_full_round(cluster, range(10))
         for round_ in range(first, first + 4):

@@ -63,7 +63,7 @@ async def test_both_sides_show_why_a_peer_is_refused(start, key_file, caplog, fl
 
 async def test_another_version_is_refused_by_name(start):
     node = await start()
-    body = Keyring().seal(msgpack.packb([2]), b"request")
+    body = Keyring().seal(msgpack.packb([3]), b"request")
     status, refusal = await node.request("POST", "/v1/gossip", data=body)
     assert (status, refusal["cause"]) == (409, "version")
     assert (await node.get("/v1/peers"))["refused"][0]["cause"] == "version"

@@ -1,0 +1,143 @@
+"""A node's own links, as its card shows them, and when it stops waiting for one.
+
+A *tie* is made by an exchange, which proves that messages pass both ways. It does not matter who
+called. It stays through failures, so cards do not churn: a tie that holds up a round is given up
+for that round alone.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import inf
+
+from gossipd.protocol.callers import Caller
+from gossipd.protocol.limits import MAX_CALLERS, MAX_PEERS, RETENTION_SECONDS
+from gossipd.protocol.links import Link
+from gossipd.protocol.messages import Cause
+from gossipd.protocol.roster.reach import is_vouched_for
+from gossipd.protocol.roster.roll import Roll
+from gossipd.protocol.settings import Settings
+
+_IDLE_ROUNDS = 20
+"""After this many without an exchange, a tie to a member that is heard by other ways is undone."""
+
+_MOST = MAX_CALLERS + MAX_PEERS
+
+
+@dataclass(slots=True)
+class Tie:
+    last_exchange: float
+    last_word: float = -inf
+    """The last exchange with a run whose walker is on the roll, which a later run cannot revise."""
+    is_suspect: bool = False
+    """It has been given up in this round, or was when the last one ended."""
+
+
+class Ties:
+    def __init__(self, settings: Settings) -> None:
+        self.by_name: dict[str, Tie] = {}
+        self.given_up: set[str] = set()
+        self._strangers: dict[int, tuple[str, float]] = {}  # neighbours that have no card
+        self._settings = settings
+        self._started = -inf
+
+    def begin_round(
+        self, now: float, started: float, last_roll: Roll, links: Iterable[Link]
+    ) -> None:
+        self._started = started
+        idle = _IDLE_ROUNDS * self._settings.terms.round_seconds
+        working = {link.name for link in links if link.failing_since == inf}
+        for name, tie in list(self.by_name.items()):
+            tie.is_suspect = name in self.given_up
+            if name in working:
+                continue
+            if last_roll.is_forgotten(name):
+                allowed = 0.0
+            else:
+                allowed = idle if last_roll.walkers_of(name) else max(idle, RETENTION_SECONDS)
+            if now - tie.last_exchange > max(allowed, self._settings.terms.round_seconds):
+                del self.by_name[name]
+        self.given_up = set()
+        since = now - self._settings.memory
+        self._strangers = {k: last for k, last in self._strangers.items() if last[1] >= since}
+
+    def exchanged(self, now: float, name: str, *, is_on_roll: bool) -> None:
+        if name not in self.by_name and len(self.by_name) >= _MOST:
+            del self.by_name[min(self.by_name, key=lambda each: self.by_name[each].last_exchange)]
+        tie = self.by_name.setdefault(name, Tie(now))
+        tie.last_exchange = now
+        if is_on_roll:
+            tie.last_word = now
+            self.given_up.discard(name)
+        if self._strangers:  # perhaps it has been upgraded
+            self._strangers = {k: last for k, last in self._strangers.items() if last[0] != name}
+
+    def met_stranger(self, now: float, name: str, origin: int) -> None:
+        if origin in self._strangers or len(self._strangers) < _MOST:
+            self._strangers[origin] = name, now
+        self.by_name.pop(name, None)
+        self.given_up.discard(name)
+
+    @property
+    def has_stranger(self) -> bool:
+        return bool(self._strangers)
+
+    def is_stranger(self, origin: int) -> bool:
+        return origin in self._strangers
+
+    def may_grow(self, now: float, links: Iterable[Link], callers: Iterable[Caller]) -> bool:
+        """Whether a listed peer or a new caller may yet turn out to be a neighbour."""
+        if now - self._started >= self._settings.patience:
+            return False
+        knocked_since = now - self._settings.short_patience
+        return any(
+            link.name not in self.by_name
+            and not (link.is_to_self or link.peer in self._strangers or self._has_failed(now, link))
+            for link in links
+        ) or any(
+            caller.last_word >= knocked_since
+            and not (caller.name in self.by_name or caller.origin in self._strangers)
+            for caller in callers
+        )
+
+    def is_overdue(self, now: float, name: str | None) -> bool:
+        """Whether a waiting node should try the tie, so as not to give up one that works."""
+        tie = self.by_name.get(name or "")
+        return tie is None or now - max(tie.last_exchange, self._started) > self._wait_for(tie) / 3
+
+    def give_up_failed(self, now: float, roll: Roll, links: Iterable[Link]) -> None:
+        """Only for a node whose census is incomplete, since no other is held up."""
+        listed: dict[str | None, list[Link]] = {}
+        for link in links:
+            listed.setdefault(link.name, []).append(link)
+        for name, tie in self.by_name.items():
+            ways = listed.get(name, ())
+            if name not in self.given_up and (
+                self._is_silent(now, tie, ways)
+                or (self._is_dead(now, tie, ways) and not is_vouched_for(roll, name))
+            ):
+                self.given_up.add(name)
+                tie.is_suspect = True
+
+    def _is_silent(self, now: float, tie: Tie, ways: Iterable[Link]) -> bool:
+        since = now - self._wait_for(tie)
+        if max(tie.last_word, self._started) > since:
+            return False
+        # A node with many peers may not have got round to calling.
+        return all(link.failures or (link.last_success or -inf) > since for link in ways)
+
+    def _is_dead(self, now: float, tie: Tie, ways: Iterable[Link]) -> bool:
+        """Calls that fail are enough if the host refuses them, or if it was gone already."""
+        return any(
+            link.failing_since >= tie.last_exchange
+            and self._has_failed(now, link)
+            and (tie.is_suspect or link.last_cause is Cause.UNREACHABLE)
+            for link in ways
+        )
+
+    def _has_failed(self, now: float, link: Link) -> bool:
+        """One failure in this round is enough for a link that has long been down."""
+        is_long_down = link.failing_since < now - 2 * self._settings.terms.round_seconds
+        return link.is_written_off or (link.failures > 0 and is_long_down)
+
+    def _wait_for(self, tie: Tie) -> float:
+        return self._settings.short_patience if tie.is_suspect else self._settings.patience
