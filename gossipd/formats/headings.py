@@ -13,7 +13,7 @@ _ZONE = re.compile(r"(?<![a-z])(?:gmt|utc)(?: ?([+-])(\d\d?):?(\d\d)?)?(?![a-z])
 _SCALE = re.compile(
     # A degree sign that went through the wrong code page is one of the odd marks here.
     r"(?:\bin )?(?:(?:â?[°˚*?\ufffd]|(?<![a-z])deg(?:rees?)?|\bgrad)[ ._]*([cf])(?![a-z])"
-    r"|(?:deg(?:rees?)?[ _]*)?(celsius|fahrenheit)|[(\[] ?o?([cf]) ?[)\]])"
+    r"|(?:deg(?:rees?)?[ _]*)?(celsius|fahrenheit)|[(\[] ?[o']?([cf])°? ?[)\]])"
 )
 # A bare letter is a unit only after a temperature: "Station F" and "Sensor C" are names.
 _LETTER = re.compile(

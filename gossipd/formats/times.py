@@ -95,7 +95,10 @@ def _by_content(table: Table, time: int | None, flag: str) -> list[int]:
         if found := [column for column in columns if _holds(table, column, test)]:
             return _with_time_of_day(table, 0 if found[0] == 0 else table.only(found, flag))
     counts = key(first) in COUNTERS and table.sample(0)[:2] in (["0", "1"], ["1", "2"])
-    if not (counts or numbers_rows(table, 0)) or _unit_in(first.casefold()):
+    # A query's result may leave rows out, or give the newest first.
+    named = key(first) in COUNTERS or first.casefold().endswith(("_id", " id"))
+    suspect = (named and _holds(table, 0, str.isdecimal)) or numbers_rows(table, 0)
+    if not (counts or suspect) or _unit_in(first.casefold()):
         return [0]
     if found := [i for i in columns if _ELAPSED.search(table.header.cells[i].casefold())]:
         return [table.only(found, flag)]

@@ -138,6 +138,8 @@ def test_what_reads_two_ways_names_the_option(saved, text, message):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
+        ("id,temp\n101,20\n105,21", "may only number the rows"),
+        ("reading_id,temp\n3,20\n2,21", "may only number the rows"),
         ("Sample,temp\n501,20\n502,21", "may only number the rows"),
         (
             "time,where,temp\n0,attic,31\n600,attic,32\n5,cellar,9",
@@ -220,3 +222,8 @@ def test_fillers_depend_on_what_is_measured(saved, heading, value, is_filler):
 @pytest.mark.parametrize("heading", ["Station F", "Hof", "Temp of roof", "Temp ref", "Temp (°C)"])
 def test_an_f_is_not_always_fahrenheit(saved, heading):
     assert played(saved(f"time,{heading}\n0,68")) == {0: 68}
+
+
+@pytest.mark.parametrize("heading", ["Temp (F°)", "Temp ('F)", "TAVG (Degrees Fahrenheit)", "T_F"])
+def test_fahrenheit_has_many_spellings(saved, heading):
+    assert played(saved(f"time,{heading}\n0,68")) == {0: 20}
