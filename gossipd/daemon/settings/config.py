@@ -15,6 +15,7 @@ from gossipd.formats.text import read_text
 from gossipd.net.address import Address, is_loopback
 from gossipd.protocol import limits
 from gossipd.protocol.auth import Keyring
+from gossipd.protocol.roster.cards import split_key
 from gossipd.protocol.settings import Settings, Terms
 from gossipd.protocol.wire import is_metric
 
@@ -44,7 +45,7 @@ class Config:
     # A reload replaces the next four.
     peers: tuple[Address, ...] = ()
     sources: Mapping[str, str] = field(default_factory=dict, repr=False)
-    """Each metric's SPEC, which may hold a password."""
+    """Each SPEC by METRIC or METRIC@SENSOR. It may hold a password."""
     keyring: Keyring = field(default_factory=Keyring)
     token: str | None = field(default=None, repr=False)
 
@@ -73,7 +74,7 @@ def load_config(flags: Flags, environ: Mapping[str, str]) -> Config:
         insecure=values["insecure"],
         mqtt=values["mqtt"],
         peers=_peers(values["peer"]),
-        sources=_sources(values["source"]),
+        sources=_sources(values["source"], values["profile"]),
         keyring=read_keyring(values["key_file"]) if values["key_file"] else Keyring(),
         token=read_token(values["token_file"]) if values["token_file"] else None,
         position=values["position"],
@@ -214,14 +215,25 @@ def _peers(peers: tuple[Address, ...]) -> tuple[Address, ...]:
     return unique
 
 
-def _sources(sources: tuple[tuple[str, str], ...]) -> dict[str, str]:
-    by_metric: dict[str, str] = {}
-    for metric, spec in sources:
-        if metric in by_metric:
-            raise InputError(f"--source is given twice for {metric}; name each, as in METRIC=SPEC")
-        by_metric[metric] = spec
-    if len(by_metric) > limits.MAX_METRICS:
+def _sources(sources: tuple[tuple[str, str], ...], profile: str) -> dict[str, str]:
+    by_key: dict[str, str] = {}
+    for key, spec in sources:
+        if key in by_key:
+            raise InputError(
+                f"--source is given twice for {key}; name each, as in METRIC=SPEC, or as in "
+                "METRIC@SENSOR=SPEC for several sensors of one metric"
+            )
+        by_key[key] = spec
+    metrics = {split_key(key)[0] for key in by_key}
+    if len(metrics) > limits.MAX_METRICS:
         raise InputError(
-            f"--source is given {len(sources)} times; the most is {limits.MAX_METRICS}"
+            f"--source is given {len(sources)} times, for {len(metrics)} metrics; the most is "
+            f"{limits.MAX_METRICS}"
         )
-    return by_metric
+    if len(by_key) > limits.MAX_SENSORS:
+        raise InputError(
+            f"--source is given {len(sources)} times; the most is {limits.MAX_SENSORS}"
+        )
+    if profile == "paper" and len(metrics) < len(by_key):
+        raise InputError("--profile paper takes one reading of a metric from each node")
+    return by_key

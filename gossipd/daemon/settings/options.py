@@ -74,18 +74,25 @@ def _is_unit(text: str) -> bool:
 
 
 def split_source(text: str) -> tuple[str, str]:
-    """The metric and the SPEC."""
+    """The key, which is METRIC or METRIC@SENSOR, and the SPEC."""
     named = re.fullmatch(r"([^:=?]*)=(.*)", text, re.DOTALL)
-    metric, spec = (named[1].strip(), named[2]) if named else (DEFAULT_METRIC, text)
+    key, spec = (named[1].strip(), named[2]) if named else (DEFAULT_METRIC, text)
+    metric, is_named, sensor = key.partition("@")
     if not is_metric(metric):
         raise InputError(f"{metric[:80]!r} is no metric; a source is {_SOURCE.allowed}")
-    return metric, spec
+    longest = limits.MAX_METRIC_LENGTH
+    if is_named and not (re.fullmatch(r"[\w.-]+", sensor) and len(sensor.encode()) <= longest):
+        raise InputError(
+            f"{sensor[:80]!r} is no sensor's name; in METRIC@SENSOR=SPEC it is 1 to {longest} "
+            "letters, digits or _.-"
+        )
+    return key, spec
 
 
 def _source(text: str) -> tuple[str, str]:
-    metric, spec = split_source(text)
+    key, spec = split_source(text)
     open_source(spec)
-    return metric, spec
+    return key, spec
 
 
 def _outlet(text: str) -> object:
@@ -106,7 +113,7 @@ _PEER = Kind(
 )
 _ALPHA = Kind("SHARE", "at least 0 and below 0.5", _checked(float, lambda alpha: 0 <= alpha < 0.5))
 _SOURCE = Kind(
-    "[METRIC=]SPEC",
+    "[METRIC[@SENSOR]=]SPEC",
     f"[METRIC=]SPEC, where METRIC is up to {limits.MAX_METRIC_LENGTH} letters, digits or _.- and "
     "begins with a letter",
     _source,
@@ -129,10 +136,10 @@ OPTIONS = (
            "where to serve peers and queries; anything but loopback needs a key"),
     Option("peer", _PEER, (), "a neighbour; listing it on one side is enough", r"[\s,]+"),
     Option("source", _SOURCE, (), f"a sensor; the default metric is {DEFAULT_METRIC}",
-           r"\s*\n\s*|\s*[,;]\s*(?=[\w.-]+=(?:\w+:|push\b))"),
+           r"\s*\n\s*|\s*[,;]\s*(?=[\w.@-]+=(?:\w+:|push\b))"),
     Option("position", POSITION, None, "where the node stands, for the map; every member sees it"),
     Option("state_dir", PATH, None,
-           "a folder in which the roster outlasts a restart (default: nothing is written)"),
+           "a folder in which the roster and verdicts outlast a restart (default: none)"),
     Option("anonymous", SWITCH, False,
            "publish no card; no node can then check the census, so the network settles later"),
     Option("mqtt", _OUTLET, None, "publish results to this broker, with Home Assistant discovery"),
