@@ -5,13 +5,12 @@ import logging
 import signal
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
-from functools import partial
 
 from gossipd import __version__
 from gossipd.daemon.api.routes import make_app
 from gossipd.daemon.core.service import Service
 from gossipd.daemon.peers.client import LookUp, keepalive_seconds, system_look_up
-from gossipd.daemon.reporting.journal import log_event
+from gossipd.daemon.reporting.journal import Journal
 from gossipd.daemon.reporting.notify import Notifier
 from gossipd.daemon.settings.config import Config
 from gossipd.errors import InputError
@@ -27,7 +26,7 @@ async def running(
 ) -> AsyncIterator[tuple[Service, Address]]:
     """A node that gossips and answers, and the address at which it does."""
     service = Service(config)
-    service.listeners.append(partial(log_event, config.settings))
+    service.listeners.append(Journal(service).note)
     await service.start(look_up)
     if config.mqtt:
         from gossipd.daemon.reporting.publisher import Publisher  # paho is optional, and large

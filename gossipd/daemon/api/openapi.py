@@ -181,7 +181,9 @@ def _put_reading() -> Schema:
         "putReading",
         "Give a `push` source its reading. Loopback needs no token.",
         ref("Reading"),
-        parameters=[parameter("metric", "query", "Needed if there are several `push` sources.")],
+        parameters=[
+            parameter("metric", "query", "METRIC[@SENSOR], if several sources are `push`.")
+        ],
         body=_body(JSON, ref("NewReading"), "`21,5 °C` and `value=21.5` are understood too."),
         errors={
             400: "The body holds no finite number, or a field or parameter is unknown.",

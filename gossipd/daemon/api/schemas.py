@@ -124,7 +124,8 @@ SCHEMAS: dict[str, Schema] = {
     ),
     "Sensor": record(
         sensor=_SENSOR,
-        **{name: _RESULT[name] for name in ("reading", "deviation", "outlier", "outlier_rounds")},
+        **{name: _RESULT[name] for name in ("reading", "rank", "deviation")},
+        **{name: _RESULT[name] for name in ("outlier", "outlier_rounds")},
         **_JUDGEMENT,
     ),
     "Live": record(
@@ -182,6 +183,7 @@ SCHEMAS: dict[str, Schema] = {
     "Sources": record(node=_NODE, sources=list_of(ref("Source"), "One for each --source.")),
     "Source": record(
         metric=_METRIC,
+        sensor=_SENSOR,
         source=field("string", "Names the source, without its secrets."),
         reading=_figure("What it gave last, unless it fails."),
         error=nullable(field("string", "Why it gives no reading.")),

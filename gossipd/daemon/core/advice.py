@@ -27,6 +27,8 @@ class Trouble(StrEnum):
     VERDICT = "verdict"
     OUTLIER = "outlier"
     UNTRIMMED = "untrimmed"
+    UNIT = "unit"
+    PERIOD = "period"
     CLONE = "clone"
     ALONE = "alone"
     METRICS = "metrics"
@@ -99,16 +101,15 @@ def longer_rounds(settings: Settings) -> str:
     return f"raise --round from {length:g} to {2 * length:g} on every node"
 
 
-def on_outlier(result: Result) -> Finding:
-    reading, summary = result.estimate.reading, result.estimate.summary
-    assert reading is not None and summary is not None
+def on_outlier(key: str, assessment: Assessment) -> Finding:
+    summary = assessment.summary
     centre = "trimmed mean" if summary.centre == summary.kept_mean else "median"
     error = (
-        f"{result.metric} reads {reading:.6g} against a {centre} of {summary.centre:.6g}, "
-        f"an outlier for {counted(result.outlier_rounds, 'round')}"
+        f"{key} reads {assessment.reading:.6g} against a {centre} of {summary.centre:.6g}, "
+        f"an outlier for {counted(assessment.outlier_rounds, 'round')}"
     )
     cure = "check the sensor, its place and its unit; if it is right, raise --outlier-threshold"
-    return Finding(Trouble.OUTLIER, result.metric, error, cure)
+    return Finding(Trouble.OUTLIER, key, error, cure)
 
 
 def on_verdict(key: str, assessment: Assessment) -> Finding:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from gossipd.daemon.core import advice
 from gossipd.daemon.core.advice import CURES, PERSISTENT, Finding, Trouble
 from gossipd.daemon.core.history import History
+from gossipd.daemon.core.scales import disagreements
 from gossipd.daemon.core.service import Service
 from gossipd.protocol.links import LinkState
 from gossipd.protocol.messages import Cause
@@ -18,6 +19,8 @@ _WARNINGS = {
     Trouble.VERDICT,
     Trouble.OUTLIER,
     Trouble.UNTRIMMED,
+    Trouble.UNIT,
+    Trouble.PERIOD,
     Trouble.CLONE,
     Trouble.ALONE,
     Trouble.METRICS,
@@ -72,6 +75,8 @@ def _sensors(service: Service) -> Iterator[Finding]:
     for key, assessment in service.assessments().items():
         if assessment.verdict is not Verdict.OK:
             yield advice.on_verdict(key, assessment)
+        if assessment.outlier_rounds:
+            yield advice.on_outlier(key, assessment)
 
 
 def _results(node: Node) -> Iterator[Finding]:
@@ -80,8 +85,7 @@ def _results(node: Node) -> Iterator[Finding]:
             yield finding
         if not result.majority:
             yield advice.on_minority(result)
-        if result.outlier_rounds:
-            yield advice.on_outlier(result)
+        yield from disagreements(node, result.metric)
         if finding := advice.on_trimming(result, node.settings):
             yield finding
 

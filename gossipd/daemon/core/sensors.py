@@ -185,7 +185,9 @@ class Sensors:
     def push(self, key: str, value: float) -> None:
         """Raises LookupError, with a message for the user, unless that source is `push`."""
         if key not in self.by_key:
-            raise LookupError(f"{key[:130]!r} has no source here; add --source METRIC=push")
+            named = [each.key for each in self.by_key.values() if each.metric == key.split("@")[0]]
+            cure = f"there is {', '.join(named)}" if named else "add --source METRIC=push"
+            raise LookupError(f"{key[:130]!r} has no source here; {cure}")
         self.by_key[key].push(value)
 
     def readings(self) -> dict[str, float | None]:

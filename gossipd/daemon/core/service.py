@@ -4,9 +4,11 @@ import asyncio
 import logging
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
+from time import monotonic
 
 from gossipd import __version__
 from gossipd.daemon.core.card import Problems
+from gossipd.daemon.core.casebook import Casebook
 from gossipd.daemon.core.recall import Recall
 from gossipd.daemon.core.sensors import Sensors
 from gossipd.daemon.core.state import StateFolder
@@ -37,7 +39,7 @@ class Service:
         length = config.settings.terms.round_seconds
         self.sensors = Sensors(Beat(length, self._next_round), self._round_ends)
         self.verdicts = Verdicts(self.sensors.by_key, length)
-        self._readings: dict[str, float | None] = {}
+        self._casebook = Casebook(self.state, config.settings, monotonic())
         self.listeners: list[Callable[[Event], None]] = []
         """Each sees every event, in the middle of a protocol step, so it must only take note."""
         self.closers: list[Callable[[], Awaitable[None]]] = [self.sensors.close]
@@ -46,9 +48,9 @@ class Service:
     async def start(self, look_up: LookUp = system_look_up) -> None:
         self.sensors.configure(self.config.sources)
         await self.sensors.first_readings(_FIRST_READING_SECONDS)
-        self.gossip = Gossip(
-            self.config, self._read, self._on_event, look_up, self._describe, self._recall.load()
-        )
+        self.verdicts.cases = self._casebook.load()
+        read, members = self.sensors.readings, self._recall.load()
+        self.gossip = Gossip(self.config, read, self._on_event, look_up, self._describe, members)
         self.closers.append(self.gossip.close)
         self._note_relay_reasons()
 
@@ -56,6 +58,7 @@ class Service:
         await asyncio.gather(*(close() for close in self.closers))
         if hasattr(self, "gossip"):
             self._recall.note(self.gossip.node.roster.roll)
+            self._casebook.write(self.verdicts.cases)
         await self.state.close()
 
     def forget(self, name: str) -> None:
@@ -80,11 +83,7 @@ class Service:
         return self._relay_reasons.get((round_, metric), f"this node has no source of {metric}")
 
     def assessments(self) -> dict[str, Assessment]:
-        return self.verdicts.assess(self.gossip.node.results.newest)
-
-    def _read(self) -> dict[str, float | None]:
-        self._readings = self.sensors.readings()
-        return self._readings
+        return self.verdicts.assess(self.gossip.node.results)
 
     def _describe(self) -> Description:
         node = self.gossip.node if hasattr(self, "gossip") else None
@@ -103,7 +102,8 @@ class Service:
             self._recall.note(self.gossip.node.roster.roll)
             self.state.retry()
         elif isinstance(event, Published):
-            self.verdicts.note(event.result, self.gossip.node.round.started, self._readings)
+            self.verdicts.note(event.result, self.gossip.node.round)
+            self._casebook.note(monotonic(), self.verdicts.cases)
             if not event.final:
                 self._recall.note(self.gossip.node.roster.roll)
         for listener in self.listeners:
@@ -113,8 +113,8 @@ class Service:
         node = self.gossip.node
         shown = {(result.round, metric) for metric, result in node.results.newest.items()}
         self._relay_reasons = {key: why for key, why in self._relay_reasons.items() if key in shown}
-        for metric, sensor in self.sensors.by_key.items():
-            self._relay_reasons[node.round.number, metric] = (
+        for sensor in reversed(self.sensors.by_key.values()):  # of several, the first speaks
+            self._relay_reasons[node.round.number, sensor.metric] = (
                 f"{sensor.source.label} gave no reading: {sensor.error}"
                 if sensor.error
                 else "this node joined the round late"

@@ -6,12 +6,16 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gossipd.daemon.core.sensors import Sensor
-from gossipd.protocol.results import Result
-from gossipd.protocol.statistics import deviation_of, is_outlier
-from gossipd.verdicts.verdict import HEALTHY, Judgement, Verdict
+from gossipd.protocol.results import Result, Results
+from gossipd.protocol.rounds import Round
+from gossipd.protocol.statistics import Summary, deviation_of, is_outlier, rank_of
+from gossipd.verdicts.verdict import DAY, HEALTHY, Judgement, Verdict
 from gossipd.verdicts.watch import FEWEST_READINGS, Watch
 
 log = logging.getLogger(__name__)
+
+_LONGEST_GAP = 30 * DAY  # in another network, rounds may be numbered from anywhere
+_LONGEST_CUT = DAY  # after which a part that is cut off is all the network that there is
 
 
 class Assessment(NamedTuple):
@@ -19,7 +23,9 @@ class Assessment(NamedTuple):
 
     metric: str
     sensor: str | None
+    summary: Summary
     reading: float
+    rank: float | None
     deviation: float
     outlier_rounds: int
     verdict: Verdict
@@ -28,14 +34,20 @@ class Assessment(NamedTuple):
 
 @dataclass(slots=True)
 class Case:
+    # These outlast a restart.
     watch: Watch = field(default_factory=Watch)
     clock: float = 0.0
-    """The watch's time. It counts whole rounds, and stands still while the node is down."""
+    """The watch's time, in whole rounds."""
+    round: int = 0
+    """The last that was judged."""
+
     started: float | None = None
-    """When the last round that it saw did."""
+    """When that round did, if it was in this run of the node."""
+    cut_off: float = 0.0
+    """For how long most of the network has been missing."""
     reading: float | None = None
     result: Result | None = None
-    """That round's, as last published."""
+    """The newest, as last published."""
     earlier_outliers: int = 0
 
 
@@ -46,16 +58,22 @@ class Verdicts:
         self._sensors = sensors
         self._round_seconds = round_seconds
 
-    def assess(self, results: Mapping[str, Result]) -> dict[str, Assessment]:
+    def assess(self, results: Results) -> dict[str, Assessment]:
         """By key, for the sensors that had a reading. A result may be refined until it is final."""
         assessed = {}
         for key, sensor in self._sensors.items():
-            case, result = self.cases.get(key), results.get(sensor.metric)
+            case, result = self.cases.get(key), results.newest.get(sensor.metric)
             if case and case.reading is not None and result and result.estimate.summary:
-                deviation = deviation_of(case.reading, result.estimate.summary)
-                figures = case.reading, deviation, _outlier_rounds(case, result)
-                said = case.watch.judgement
-                assessed[key] = Assessment(sensor.metric, sensor.name, *figures, *said)
+                assessed[key] = Assessment(
+                    sensor.metric,
+                    sensor.name,
+                    result.estimate.summary,
+                    case.reading,
+                    _rank(case.reading, result, results),
+                    deviation_of(case.reading, result.estimate.summary),
+                    _outlier_rounds(case, result),
+                    *case.watch.judgement,
+                )
         return assessed
 
     def for_card(self) -> dict[str, Judgement]:
@@ -63,36 +81,53 @@ class Verdicts:
         known = {key: case.watch.judgement for key, case in self.cases.items()}
         return {key: known.get(key, HEALTHY) for key in self._sensors}
 
-    def note(self, result: Result, started: float, readings: Mapping[str, float | None]) -> None:
-        """Take a result of the round that began at `started`, with these readings of the node's."""
+    def note(self, result: Result, round_: Round) -> None:
+        """Take a result of that round."""
         self.cases = {key: self.cases.get(key) or Case() for key in self._sensors}
         for key, case in self.cases.items():
-            if (sensor := self._sensors[key]).metric != result.metric:
+            if self._sensors[key].metric != result.metric:
                 continue
             if case.result is None or case.result.round != result.round:
                 case.earlier_outliers = _outlier_rounds(case, case.result) if case.result else 0
-                case.reading = None if result.estimate.reading is None else readings.get(key)
-                self._advance(case, started, sensor.source.speed)
-                _observe(key, case, result)
+                case.reading = round_.readings.get(key)
             case.result = result
+            if case.started is None or case.round != result.round:
+                self._judge(key, case, result, round_.started)
 
-    def _advance(self, case: Case, started: float, speed: float) -> None:
-        length = self._round_seconds
-        rounds = 1 if case.started is None else max(1, round((started - case.started) / length))
-        case.clock, case.started = case.clock + rounds * length * speed, started
-
-
-def _observe(key: str, case: Case, result: Result) -> None:
-    summary, count = result.estimate.summary, result.estimate.nodes or 0
-    if case.reading is None or summary is None or count < FEWEST_READINGS:
-        return
-    before = case.watch.judgement.verdict
-    verdict, evidence = case.watch.observe(case.clock, case.reading, summary)
-    if verdict is not before:
-        if verdict is Verdict.OK:
-            log.info("%s is ok again", key)
+    def _judge(self, key: str, case: Case, result: Result, started: float) -> None:
+        summary, count = result.estimate.summary, result.estimate.nodes or 0
+        if case.reading is None or summary is None or count < FEWEST_READINGS:
+            return
+        if case.started is None:  # only the network can tell for how long this node was down
+            rounds = result.round - case.round
         else:
-            log.warning("%s is %s: it %s", key, verdict, evidence)
+            rounds = round((started - case.started) / self._round_seconds)
+        step = self._round_seconds * self._sensors[key].source.speed
+        case.clock += min(max(1, rounds) * step, _LONGEST_GAP)
+        case.round, case.started = result.round, started
+        # The few that are cut off together are no standard: half of them may be broken.
+        case.cut_off = 0.0 if result.majority else case.cut_off + step
+        if result.majority or case.cut_off > _LONGEST_CUT:
+            before = case.watch.judgement.verdict
+            _log_change(key, before, case.watch.observe(case.clock, case.reading, summary))
+
+
+def _log_change(key: str, before: Verdict, now: Judgement) -> None:
+    if now.verdict is before:
+        return
+    if now.verdict is Verdict.OK:
+        log.info("%s is ok again", key)
+    else:
+        log.warning("%s is %s: it %s", key, *now)
+
+
+def _rank(reading: float, result: Result, results: Results) -> float | None:
+    """The estimate ranks only the node's first reading. In a sample, the others have no rank."""
+    estimate = result.estimate
+    if reading == estimate.reading or estimate.summary is None:
+        return estimate.rank
+    readings = sorted(results.attendance[result.metric].readings)
+    return rank_of(reading, readings, estimate.summary) if len(readings) == estimate.nodes else None
 
 
 def _outlier_rounds(case: Case, result: Result) -> int:

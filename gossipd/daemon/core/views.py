@@ -7,6 +7,7 @@ from typing import Any
 from gossipd.daemon.core.advice import CLONE, CURES, advice_on, on_trimming
 from gossipd.daemon.core.health import Health
 from gossipd.daemon.core.history import History
+from gossipd.daemon.core.scales import disagreements
 from gossipd.daemon.core.service import Service
 from gossipd.daemon.settings.options import DEFAULT_METRIC
 from gossipd.protocol.estimate import Estimate, Unsettled
@@ -23,7 +24,8 @@ _STATISTICS = "median", "low_cut", "high_cut", "winsorized_mean", "mean", "sprea
 def metrics(service: Service) -> list[str]:
     """Those that this node measures or relays, with the one to show by default first."""
     node = service.gossip.node
-    own = sorted(service.sensors.by_key, key=lambda metric: metric != DEFAULT_METRIC)
+    own = [sensor.metric for sensor in service.sensors.by_key.values()]
+    own.sort(key=lambda metric: metric != DEFAULT_METRIC)
     heard = sorted({*node.results.newest, *node.round.tallies})
     heard.sort(key=lambda metric: metric != DEFAULT_METRIC)
     return list(dict.fromkeys([*own, *heard])) or [DEFAULT_METRIC]
@@ -35,6 +37,7 @@ def estimate_view(service: Service, metric: str) -> Json:
     is_relay = result is not None and result.estimate.reading is None
     advice = advice_on(result, node.settings) if result else None
     untrimmed = on_trimming(result, node.settings) if result else None
+    warnings = node.has_clone and CLONE, untrimmed, *disagreements(node, metric)
     return {
         "node": node.name,
         "metric": metric,
@@ -44,7 +47,7 @@ def estimate_view(service: Service, metric: str) -> Json:
         "alpha": node.settings.terms.alpha,
         "relay_reason": service.relay_reason(result.round, metric) if result and is_relay else None,
         "advice": str(advice) if advice else None,
-        "warnings": [str(each) for each in (node.has_clone and CLONE, untrimmed) if each],
+        "warnings": [str(each) for each in warnings if each],
         "metrics": metrics(service),
         "live": _live_view(service, metric),
     }
@@ -80,6 +83,7 @@ def _sensors_view(service: Service, metric: str) -> Json:
         {
             "sensor": each.sensor,
             "reading": each.reading,
+            "rank": each.rank,
             "deviation": each.deviation,
             "outlier": each.outlier_rounds > 0,
             "outlier_rounds": each.outlier_rounds,
@@ -128,12 +132,13 @@ def history_text(service: Service, history: History, metric: str) -> str:
 def sources_view(service: Service) -> Json:
     sources = [
         {
-            "metric": metric,
+            "metric": each.metric,
+            "sensor": each.name,
             "source": each.source.label,
             "reading": each.reading,
             "error": each.error,
         }
-        for metric, each in service.sensors.by_key.items()
+        for each in service.sensors.by_key.values()
     ]
     return {"node": service.config.name, "sources": sources}
 

@@ -11,6 +11,8 @@ from gossipd.daemon.core.advice import (
     on_refused_metric,
     on_trimming,
 )
+from gossipd.daemon.core.scales import disagreements
+from gossipd.daemon.core.service import Service
 from gossipd.protocol.events import CloneFound, Event, LinkChanged, MetricRefused, Published
 from gossipd.protocol.links import Link, LinkState
 from gossipd.protocol.results import Result
@@ -19,16 +21,38 @@ from gossipd.protocol.settings import Settings
 log = logging.getLogger(__name__)
 
 
-def log_event(settings: Settings, event: Event) -> None:
-    match event:
-        case LinkChanged(link):
-            _log_link(link)
-        case Published(result, final=True):
-            _log_result(settings, result)
-        case CloneFound():
-            log.warning(CLONE)
-        case MetricRefused(metric):
-            log.warning("%s", on_refused_metric(metric))
+class Journal:
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._disagreements: dict[str, set[str]] = {}
+
+    def note(self, event: Event) -> None:
+        match event:
+            case LinkChanged(link):
+                _log_link(link)
+            case Published(result, final=True):
+                _log_result(self._service.config.settings, result)
+                self._log_outliers(result)
+                self._log_disagreements(result.metric)
+            case CloneFound():
+                log.warning(CLONE)
+            case MetricRefused(metric):
+                log.warning("%s", on_refused_metric(metric))
+
+    def _log_outliers(self, result: Result) -> None:
+        """Not at once, or a reading that hovers at the threshold would fill the log."""
+        for key, own in self._service.assessments().items():
+            if own.metric == result.metric and own.outlier_rounds == PERSISTENT:
+                log.warning("%s", on_outlier(key, own))
+                if untrimmed := on_trimming(result, self._service.config.settings):
+                    log.warning("%s", untrimmed)
+
+    def _log_disagreements(self, metric: str) -> None:
+        logged = self._disagreements.pop(metric, set())
+        for finding in disagreements(self._service.gossip.node, metric):
+            self._disagreements.setdefault(metric, set()).add(finding.cause)
+            if finding.cause not in logged:
+                log.warning("%s", finding)
 
 
 def _log_link(link: Link) -> None:
@@ -50,8 +74,3 @@ def _log_result(settings: Settings, result: Result) -> None:
     )
     if result.unsettled_rounds == PERSISTENT and (advice := advice_on(result, settings)):
         log.warning("%s: %s", result.metric, advice)
-    # Not at once, or a reading that hovers at the threshold would fill the log.
-    if result.outlier_rounds == PERSISTENT:
-        log.warning("%s", on_outlier(result))
-        if untrimmed := on_trimming(result, settings):
-            log.warning("%s", untrimmed)
