@@ -72,8 +72,8 @@ async def test_a_pushed_reading_joins_the_next_round(start):
     assert await put(b, "0,5") == (200, {"metric": "humidity", "value": 0.5})
     assert (await put(b, "nan"))[0] == 400
     assert (await b.get("/v1/sources"))["sources"] == [
-        {"metric": "temperature", "source": "const:2", "reading": 2, "error": None},
-        {"metric": "humidity", "source": "push", "reading": 50, "error": None},
+        {"metric": "temperature", "sensor": None, "source": "const:2", "reading": 2, "error": None},
+        {"metric": "humidity", "sensor": None, "source": "push", "reading": 50, "error": None},
     ]
     path = "/v1/estimate?metric=humidity"
     estimate = await a.until(lambda body: body["settled"] and body["nodes"] == 2, path)
