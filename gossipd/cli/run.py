@@ -24,6 +24,9 @@ EXAMPLES = {
     "Join a network with a DS18B20": (
         "gossipd run --listen 0.0.0.0 --key-file network.key --peer pi2 --source w1:"
     ),
+    "Find the neighbours on the local network": (
+        "gossipd run --listen 0.0.0.0 --key-file network.key --discover --source w1:"
+    ),
 }
 
 

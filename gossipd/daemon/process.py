@@ -41,6 +41,8 @@ async def running(
         async with listening(app, config.listen, service.gate, keepalive=keepalive) as address:
             # Only now, so that a node that cannot listen never enters a round.
             service.gossip.set_peers(config.peers)
+            if config.discover:
+                service.discover(address)
             yield service, address
     finally:
         await service.close()

@@ -8,7 +8,7 @@ from gossipd.protocol.messages import Cause, Refusal
 
 TAG_BYTES = 16
 
-Direction = Literal[b"request", b"reply"]
+Direction = Literal[b"request", b"reply", b"announcement"]
 """Signed with the body, so that a reply cannot be played back as a request."""
 
 

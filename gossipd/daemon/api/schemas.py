@@ -162,7 +162,7 @@ SCHEMAS: dict[str, Schema] = {
     "Forgotten": record(forgotten=field("string", "The member's id.")),
     "Peers": record(
         node=_NODE,
-        peers=list_of(ref("Link"), "The links that this node lists."),
+        peers=list_of(ref("Link"), "The links that this node lists or has discovered."),
         callers=list_of(
             record(id=field("string", "The caller's id."), last_success_age_seconds=_LAST_SUCCESS),
             "Nodes that have called of late.",
@@ -173,7 +173,8 @@ SCHEMAS: dict[str, Schema] = {
         ),
     ),
     "Link": record(
-        address=field("string", "As given in --peer."),
+        address=field("string", "As given in --peer, or as discovered."),
+        discovered=field("boolean", "Whether --discover chose it. Such a link may be replaced."),
         id=nullable(field("string", "The peer's id, once it has answered.")),
         state=one_of(LinkState, "`down` takes three failures in a row."),
         last_success_age_seconds=nullable(_LAST_SUCCESS),

@@ -40,7 +40,7 @@ class Health(NamedTuple):
 def examine(service: Service, history: History) -> Health:
     node = service.gossip.node
     findings = [*_sources(service), *_links(service), *_sensors(service)]
-    findings += [*_results(node), *_node(node, history)]
+    findings += [*_results(node), *_node(node, history), *_alone(service)]
     if service.state.error:
         findings.append(advice.on_state(str(service.state.path), service.state.error))
     return Health(
@@ -60,7 +60,8 @@ def _sources(service: Service) -> Iterator[Finding]:
 
 
 def _links(service: Service) -> Iterator[Finding]:
-    for link in service.gossip.node.links.values():
+    refused = service.finder.candidates.refused() if service.finder else []
+    for link in ({link.address: link for link in refused} | service.gossip.node.links).values():
         if link.state in (LinkState.DOWN, LinkState.REFUSED) and link.last_failure:
             _, (cause, reason, _) = link.last_failure
             error = f"peer {link.address} is {link.state}: {reason}"
@@ -98,6 +99,14 @@ def _node(node: Node, history: History) -> Iterator[Finding]:
     yield from map(advice.on_refused_metric, sorted(node.refused_metrics))
     if node.has_clone:
         yield Finding(Trouble.CLONE, node.name, advice.CLONE_ERROR, advice.CLONE_CURE)
+
+
+def _alone(service: Service) -> Iterator[Finding]:
+    node = service.gossip.node
     if all(link.is_to_self for link in node.links.values()) and not any(node.callers):
         error = "this node lists no peer and none calls it, so it knows only its own reading"
-        yield Finding(Trouble.ALONE, node.name, error, "give it a --peer, or list it on another")
+        cure = "give it a --peer, or list it on another"
+        if service.finder:
+            reason, cure = service.finder.why_alone()
+            error = f"this node has discovered no neighbour: {reason}"
+        yield Finding(Trouble.ALONE, node.name, error, cure)

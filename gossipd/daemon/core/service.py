@@ -5,6 +5,7 @@ import logging
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from time import monotonic
+from typing import TYPE_CHECKING
 
 from gossipd import __version__
 from gossipd.daemon.core.card import Problems
@@ -17,10 +18,14 @@ from gossipd.daemon.peers.client import LookUp, system_look_up
 from gossipd.daemon.peers.gossip import Gossip
 from gossipd.daemon.settings.config import Config
 from gossipd.formats.words import counted
+from gossipd.net.address import Address
 from gossipd.net.gate import Gate
 from gossipd.protocol.events import Event, Published, RoundBegan
 from gossipd.protocol.roster.cards import Description
 from gossipd.sources.base import Beat
+
+if TYPE_CHECKING:
+    from gossipd.daemon.discover.finder import Finder
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +34,7 @@ _FIRST_READING_SECONDS = 1.5  # a DS18B20 takes 0.75
 
 class Service:
     gossip: Gossip
+    finder: "Finder | None" = None
 
     def __init__(self, config: Config) -> None:
         self.config = config
@@ -53,6 +59,13 @@ class Service:
         self.gossip = Gossip(self.config, read, self._on_event, look_up, self._describe, members)
         self.closers.append(self.gossip.close)
         self._note_relay_reasons()
+
+    def discover(self, listening: Address) -> None:
+        from gossipd.daemon.discover.finder import Finder  # zeroconf is optional, and large
+
+        self.finder = Finder(self.gossip, listening)
+        self.listeners.append(self.finder.note)
+        self.closers.append(self.finder.close)
 
     async def close(self) -> None:
         await asyncio.gather(*(close() for close in self.closers))

@@ -157,7 +157,7 @@ def peers_view(service: Service) -> Json:
     since = monotonic() - node.settings.memory
     return {
         "node": node.name,
-        "peers": [_link_view(link) for link in node.links.values()],
+        "peers": [_link_view(link, service.gossip.listed) for link in node.links.values()],
         "callers": [
             {"id": caller.name, "last_success_age_seconds": _age(caller.last_heard)}
             for caller in node.callers
@@ -169,13 +169,14 @@ def peers_view(service: Service) -> Json:
     }
 
 
-def _link_view(link: Link) -> Json:
+def _link_view(link: Link, listed: list[str]) -> Json:
     last_error = None
     if link.last_failure:
         at, failure = link.last_failure
         last_error = _error_view(at, failure.cause, failure.reason)
     return {
         "address": link.address,
+        "discovered": link.address not in listed,
         "id": link.name,
         "state": link.state,
         "last_success_age_seconds": _age(link.last_success),

@@ -50,6 +50,8 @@ class Gossip:
             recalled=recalled,
             on_event=on_event,
         )
+        self.listed: list[str] = []
+        self._discovered: list[str] = []
         self._refused: dict[tuple[str, Cause], Refused] = {}
         self._client = Client(config.settings, self.traffic, look_up)
         self._loop = asyncio.get_running_loop()
@@ -61,7 +63,12 @@ class Gossip:
         self._alarm_time = 0.0
 
     def set_peers(self, addresses: Iterable[object]) -> None:
-        self.node.set_peers(monotonic(), map(str, addresses))
+        self.listed = [str(address) for address in addresses]
+        self.set_discovered(self._discovered)
+
+    def set_discovered(self, addresses: list[str]) -> None:
+        self._discovered = addresses
+        self.node.set_peers(monotonic(), dict.fromkeys(self.listed + addresses))
         self._set_alarm()
 
     def forget(self, name: str) -> None:
@@ -111,7 +118,7 @@ class Gossip:
             self._alarm_time = float("inf")
             self._set_alarm()
         except Exception as error:
-            self._crash(error)
+            self.crash(error)
 
     async def _call(self, call: Call) -> None:
         link, settings = call.link, self.node.settings
@@ -128,7 +135,7 @@ class Gossip:
             if not isinstance(answer, Failure):
                 link.delay = monotonic() - began
         except Exception as error:
-            self._crash(error)
+            self.crash(error)
         finally:
             alarm.cancel()
 
@@ -139,7 +146,7 @@ class Gossip:
                 task.cancel()
             self._end_call(call, self._client.timed_out(call.link.address, seconds))
         except Exception as error:
-            self._crash(error)
+            self.crash(error)
 
     def _end_call(self, call: Call, answer: bytes | Failure) -> None:
         del self._calls[call.link]
@@ -157,7 +164,7 @@ class Gossip:
         except Refusal as refusal:
             return Failure(refusal.cause, str(refusal), maybe_applied=True)
 
-    def _crash(self, error: BaseException) -> None:
+    def crash(self, error: BaseException) -> None:
         if not self.crashed.done():
             self.crashed.set_exception(error)
 

@@ -5,6 +5,7 @@ import socket
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -41,6 +42,7 @@ class Config:
     settings: Settings
     log_level: str = "info"
     insecure: bool = False
+    discover: bool = False
     mqtt: "Outlet | None" = None
     # A reload replaces the next four.
     peers: tuple[Address, ...] = ()
@@ -58,6 +60,18 @@ class Config:
                 f"--listen is {self.listen}, which other machines can reach; give --key-file "
                 "(`gossipd keygen` makes a key), or --insecure"
             )
+        if self.discover:
+            _check_discover(self.listen)
+
+
+def _check_discover(listen: Address) -> None:
+    if is_loopback(listen.host) or not re.fullmatch(r"[\d.]+|::", listen.host):
+        raise InputError(
+            f"--listen is {listen}, which --discover cannot announce; listen on 0.0.0.0, [::] or "
+            "this machine's IPv4 address on the local network"
+        )
+    if find_spec("zeroconf") is None:
+        raise InputError("--discover needs the `discover` extra: pip install zeroconf")
 
 
 def load_config(flags: Flags, environ: Mapping[str, str]) -> Config:
@@ -72,6 +86,7 @@ def load_config(flags: Flags, environ: Mapping[str, str]) -> Config:
         settings=_settings(values),
         log_level=values["log_level"],
         insecure=values["insecure"],
+        discover=values["discover"],
         mqtt=values["mqtt"],
         peers=_peers(values["peer"]),
         sources=_sources(values["source"], values["profile"]),

@@ -135,6 +135,7 @@ OPTIONS = (
     Option("listen", _LISTENER, Address("127.0.0.1", DEFAULT_PORT),
            "where to serve peers and queries; anything but loopback needs a key"),
     Option("peer", _PEER, (), "a neighbour; listing it on one side is enough", r"[\s,]+"),
+    Option("discover", SWITCH, False, "find neighbours on the local network, by mDNS"),
     Option("source", _SOURCE, (), f"a sensor; the default metric is {DEFAULT_METRIC}",
            r"\s*\n\s*|\s*[,;]\s*(?=[\w.@-]+=(?:\w+:|push\b))"),
     Option("position", POSITION, None, "where the node stands, for the map; every member sees it"),
