@@ -36,7 +36,7 @@ def make_app(monitor: Monitor) -> web.Application:
     app.router.add_get("/v1/history", routes.history)
     app.router.add_get("/openapi.json", routes.openapi)
     app.router.add_get("/healthz", routes.liveness)
-    add_page(app, "monitor.html")
+    add_page(app, "monitor")
     return app
 
 

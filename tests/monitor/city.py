@@ -6,7 +6,8 @@ import random
 import statistics
 import threading
 import time
-from contextlib import AsyncExitStack, contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 
 from aiohttp import web
 from scipy.stats import trim_mean
@@ -16,6 +17,7 @@ from gossipd.net.address import Address
 from gossipd.net.gate import Gate
 from gossipd.net.http import json_errors, listening
 from gossipd.page.serving import add_page
+from tests.support import PATIENCE
 
 EVIDENCE = "It swung from −57 to 151 within ten minutes, while the others moved by 0.2."
 
@@ -43,7 +45,8 @@ class City:
             }
         self.round_seconds = round_seconds
         self.round, self.began, self.past = 0, time.monotonic(), []
-        self.asked = []
+        self.asked, self.may_answer = [], threading.Event()
+        self.may_answer.set()
         self._before = {}
         self.next_round()
 
@@ -122,36 +125,48 @@ class City:
                 return {"peers": [], "callers": [], "refused": []}
         raise web.HTTPNotFound
 
+    async def _events(self, request):
+        response, told = web.StreamResponse(), None
+        await response.prepare(request)
+        while request.transport and not request.transport.is_closing():
+            if told != self.round:
+                told = self.round
+                await response.write(b"event: result\ndata: {}\n\n")
+            await asyncio.sleep(0.05)
+        return response
+
     @contextmanager
     def node(self, id):
         """Yields the address of that member, which answers from a thread of its own."""
 
         async def answer(request):
             self.asked.append((id, request.path))
+            await asyncio.to_thread(self.may_answer.wait, PATIENCE)
             return web.json_response({"node": id} | self._answer(id, request.match_info["path"]))
 
         app = web.Application(middlewares=[json_errors])
+        app.router.add_get("/v1/events", self._events)
         app.router.add_get("/v1/{path}", answer)
-        add_page(app, "node.html")
+        add_page(app, "node")
         with served(app) as address:
             yield address
 
 
 @contextmanager
 def served(app, port=0):
-    loop, stack = asyncio.new_event_loop(), AsyncExitStack()
-    thread = threading.Thread(target=loop.run_forever)
-    thread.start()
-    try:
-        server = listening(app, Address("127.0.0.1", port), Gate(), keepalive=60)
-        yield str(
-            asyncio.run_coroutine_threadsafe(stack.enter_async_context(server), loop).result()
-        )
-    finally:
-        asyncio.run_coroutine_threadsafe(stack.aclose(), loop).result()
-        loop.call_soon_threadsafe(loop.stop)
-        thread.join()
-        loop.close()
+    bound, stop = Future(), Future()
+
+    async def serve():
+        async with listening(app, Address("127.0.0.1", port), Gate(), keepalive=60) as address:
+            bound.set_result(str(address))
+            await asyncio.wrap_future(stop)
+
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(asyncio.run, serve())
+        try:
+            yield bound.result(PATIENCE)
+        finally:
+            stop.set_result(None)
 
 
 def numbered(size):

@@ -1,7 +1,8 @@
 // The headline: the network's figure, or one for each part when it is split.
 
+import { timeOfDay } from "./clock.js";
 import { html } from "./dom.js";
-import { amount, count, duration, number, sentence } from "./format.js";
+import { amount, count, number, sentence } from "./format.js";
 import { facts, figure, standing } from "./report.js";
 
 const PARTS_SHOWN = 3;
@@ -9,34 +10,47 @@ const PARTS_SHOWN = 3;
 export function answer(model) {
   const { metric, parts, live } = model;
   const round = live && [
-    html("span", {}, `Round ${live.round}`),
-    html("progress", { max: live.round_seconds, value: live.age_seconds, "aria-label": "This round" }),
+    html("span", {}, `Round ${parts[0]?.round ?? live.round}`),
+    html("progress", { max: live.round_seconds, value: elapsed(live), "aria-label": "Until the next round" }),
   ];
   return [
+    model.isMinority && minority(model),
     html("header", {}, html("h2", {}, sentence(metric)), html("p", { class: "round quiet" }, round)),
-    parts.length > 1 ? split(model) : whole(parts[0], metric),
+    parts.length > 1 ? split(model) : whole(parts[0], model),
   ];
 }
 
-function whole(part, metric) {
+const elapsed = ({ began, round_seconds: seconds }) => (((Date.now() - began) / 1000) % seconds).toFixed(1);
+
+const minority = ({ heard, total }) =>
+  html(
+    "p",
+    { class: "banner", role: "alert" },
+    html("strong", {}, `This is only ${heard} of ${total} members.`),
+    " The rest are cut off or down, so the figure below is not the network's.",
+  );
+
+function whole(part, { unit, live, watched, isMinority }) {
   if (!part || part.round === null) {
     const why = part ? "No round has ended yet." : "No node answers the monitor.";
-    return [figure(null, metric), html("p", { class: "quiet" }, why)];
+    return [figure(null, unit), html("p", { class: "quiet" }, why)];
   }
+  const unnamed = part.nodes - part.stations.filter((node) => node.reading !== null).length;
   return [
-    figure(part.trimmed_mean, metric),
+    figure(part.trimmed_mean, unit, isMinority),
     html(
       "p",
       { class: "quiet" },
       `Trimmed mean of ${count(part.nodes, "reading")}. `,
       isDivided(part) || !part.settled
         ? html("strong", { class: "caution" }, `${doubt(part)}.`)
-        : `Settled ${duration(part.age_seconds)} ago.`,
+        : `Settled\u00a0at\u00a0${timeOfDay(part.time, live?.round_seconds < 60)}.`,
+      part.settled && unnamed > 0 && ` The map lacks ${unnamed} of them.`,
     ),
     facts(
-      ["Plain mean", amount(part.mean, metric)],
-      ["Median", amount(part.median, metric)],
-      ["Nodes differ by", amount(part.highest - part.lowest, metric)],
+      ["Plain mean", amount(part.mean, unit)],
+      ["Median", amount(part.median, unit)],
+      watched > 1 ? ["Nodes differ by", amount(part.highest - part.lowest, unit)] : ["Spread", amount(part.spread, unit)],
     ),
   ];
 }
@@ -49,17 +63,17 @@ function doubt(part) {
   return `The nodes disagree, from ${number(part.lowest)} to ${number(part.highest)}`;
 }
 
-function split({ metric, parts }) {
+function split({ unit, parts, total }) {
   const row = (part) =>
     html(
       "li",
       {},
       html("span", { class: "part" }, part.label),
-      figure(part.trimmed_mean, metric),
+      figure(part.trimmed_mean, unit),
       html(
         "p",
         { class: "quiet" },
-        count(part.members.length, "node"),
+        `${part.members.length} of ${total}`,
         html("br"),
         part.settled ? `Plain mean ${number(part.mean)}` : "Not settled",
       ),
@@ -68,7 +82,7 @@ function split({ metric, parts }) {
   return [
     html(
       "p",
-      { class: "split", role: "alert" },
+      { class: "banner", role: "alert" },
       html("strong", {}, `The network is split into ${parts.length} parts.`),
       " Each knows only its own readings.",
     ),

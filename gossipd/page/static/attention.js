@@ -1,28 +1,25 @@
-// The nodes that need a visit, and why.
+// The members that need a visit, and why.
 
+import { timeOfDay } from "./clock.js";
 import { html, name } from "./dom.js";
-import { CONDITIONS, amount, count, duration, sentence } from "./format.js";
+import { CONDITIONS, amount, count, isFaulty, sentence, signed } from "./format.js";
 import { icon } from "./marks.js";
-import { byName, isBroken } from "./model.js";
+import { bySeverity, isBroken } from "./model.js";
 
-export function attention({ nodes, links, parts, metric }) {
-  const cutOff = (node) => node.part && node.part !== parts[0];
+const MAX_LISTED = 100;
+
+export function attention({ nodes, links, parts, unit, heard, total }) {
   const refused = new Set(
     links.filter((link) => isBroken(link) && link.state === "refused").map((link) => link.ends[0]),
   );
   const reason = (node) => {
-    if (!node.reachable) return silence(node);
-    if (node.outlier) return `Too ${node.condition}; flagged for ${count(node.outlier_rounds, "round")}`;
-    if (isFailing(node)) return sentence(node.relay_reason);
+    if (node.condition === "missing") return silence(node);
+    if (isFaulty(node.condition)) return [html("strong", {}, `${CONDITIONS[node.condition]}. `), evidence(node)];
+    if (node.problems.length) return sentence(node.problems[0]);
     if (refused.has(node)) return "A peer refuses it";
-    if (node.warnings.length) return sentence(node.warnings[0]);
-    if (cutOff(node) && node.part.members.length === 1) return "Cut off from the others";
-    return node.advice && "Its rounds keep ending unsettled";
+    return node.part && node.part !== parts[0] && node.part.members.length === 1 && "Cut off from the others";
   };
-  const order = Object.keys(CONDITIONS);
-  const listed = nodes
-    .filter(reason)
-    .sort((a, b) => order.indexOf(a.condition) - order.indexOf(b.condition) || byName(a.id, b.id));
+  const listed = nodes.filter(reason).sort(bySeverity);
   const row = (node) =>
     html(
       "li",
@@ -32,29 +29,36 @@ export function attention({ nodes, links, parts, metric }) {
         { "data-node": node.id },
         icon(node.condition, node.colour),
         name(node.id),
-        html("b", { class: node.condition }, node.reading !== null && amount(node.reading, metric)),
+        html("b", { class: isFaulty(node.condition) ? "faulty" : null }, node.reading !== null && amount(node.reading, unit)),
         html("small", {}, reason(node)),
       ),
     );
-  const tally = (label, holds, kind) => {
-    const n = nodes.filter(holds).length;
-    return html("div", { class: n ? kind : "none" }, html("dt", {}, label), html("dd", {}, `${n}`));
-  };
+  const tally = (label, n, kind) =>
+    html("div", { class: n ? kind : "none" }, html("dt", {}, label), html("dd", {}, `${n}`));
+  const missing = new Set(nodes.filter((node) => node.condition === "missing").map((node) => node.member));
+  const rest = listed.length - MAX_LISTED;
   return [
     html(
       "dl",
       { class: "tally" },
-      tally("Answering", (node) => node.reachable),
-      tally("Outliers", (node) => node.outlier, "alarm"),
-      tally("Unreachable", (node) => !node.reachable, "alarm"),
+      tally(`Heard, of ${total}`, heard),
+      tally("Suspect", nodes.filter((node) => isFaulty(node.condition)).length, "alarm"),
+      tally("Missing", missing.size, "alarm"),
     ),
     html("h2", {}, "Needs a visit"),
-    listed.length ? html("ul", {}, listed.map(row)) : html("p", { class: "quiet" }, "No node does."),
+    listed.length ? html("ul", {}, listed.slice(0, MAX_LISTED).map(row)) : html("p", { class: "quiet" }, "No member does."),
+    rest > 0 && html("p", { class: "quiet" }, `The table has ${count(rest, "more member")}.`),
   ];
 }
 
-/** A relay that has no such sensor, or that came late, is as it should be. */
-const isFailing = (node) => node.relay_reason?.includes("gave no reading");
+/** A node of the first release gives none, and then its deviation must do. */
+export function evidence({ evidence, deviation, own }) {
+  if (evidence) return sentence(evidence).replace(/(?<!\.)$/, ".");
+  const rounds = own?.outlier_rounds ? `, for ${count(own.outlier_rounds, "round")}` : "";
+  return deviation === null ? "" : `${signed(deviation, 1)} spreads from the network${rounds}.`;
+}
 
-export const silence = ({ last_success_age_seconds: age }) =>
-  age === null ? "Has never answered" : `Silent for ${duration(age)}`;
+export function silence({ lastSeen, own }) {
+  if (lastSeen !== null) return `Missing since ${timeOfDay(lastSeen)}`;
+  return own ? "Has never answered" : "Missing";
+}

@@ -1,43 +1,53 @@
-// The frame that both charts share: values up the side, and time from the past to now.
+// The frame that the charts over time share: values up the side, and times of day below.
 
+import { timeTicks } from "./clock.js";
 import { svg } from "./dom.js";
 import { clamp, number } from "./format.js";
 import { frame } from "./frame.js";
 
 const MARGIN = { top: 8, right: 8, bottom: 20 };
+const OVERSHOOT = 2000; // far enough to leave the chart, and near enough for a browser to draw
 
-/** `values` must all fit, and `seconds` is how far back the chart reaches. */
-export function axes(element, values, seconds, rightMargin = MARGIN.right) {
+/** `values` must all fit. Any other may leave the chart, and `plot` cuts it off at the edge. */
+export function axes(element, values, [start, end], rightMargin = MARGIN.right) {
   const { width, height } = frame(element);
   const [top, bottom, right] = [MARGIN.top, height - MARGIN.bottom, width - rightMargin];
   // In halves, since the distance between two readings can be more than a number holds.
   const [least, most] = [Math.min(...values) / 2, Math.max(...values) / 2];
-  const padding = (most - least) * 0.12 || Math.max(Math.abs(most) * 0.01, 0.25);
+  const padding = Math.max((most - least) * 0.12, Math.abs(most) * 0.002) || 0.25;
   const [low, high] = [least - padding, most + padding];
-  const y = (value) => clamp(bottom - ((value / 2 - low) / (high - low)) * (bottom - top), top, bottom) || bottom;
+  const y = (value) => clamp(bottom - ((value / 2 - low) / (high - low)) * (bottom - top), -OVERSHOOT, OVERSHOOT) || 0;
 
-  const step = roundStep(((high - low) / Math.max((bottom - top) / 44, 2)) * 2);
-  const decimals = clamp(-Math.floor(Math.log10(step)), 0, 8);
-  const first = Math.ceil((low / step) * 2);
-  const ticks = Array.from({ length: 30 }, (_, k) => (first + k) * step).filter((tick) => tick / 2 <= high);
-  const texts = ticks.map((tick) => (decimals === 2 ? tick.toFixed(2) : number(tick, decimals)));
-  const left = 10 + 6.5 * Math.max(2, ...texts.map((text) => text.length));
-  const x = (age) => right - clamp(age / seconds, 0, 1) * (right - left);
+  const ticks = valueTicks(low, high, Math.max((bottom - top) / 40, 3));
+  const left = 10 + 6.5 * Math.max(2, ...ticks.map(({ label }) => label.length));
+  const x = (time) => left + clamp((time - start) / (end - start), 0, 1) * (right - left);
   const grid = svg(
     "g",
     { class: "grid" },
-    ticks.map((tick, index) => [
-      svg("line", { x1: left, x2: right, y1: y(tick), y2: y(tick) }),
-      svg("text", { class: "value", x: left - 6, y: y(tick) }, texts[index]),
+    ticks.map(({ value, label }) => [
+      svg("line", { x1: left, x2: right, y1: y(value), y2: y(value) }),
+      svg("text", { class: "value", x: left - 6, y: y(value) }, label),
+    ]),
+    timeTicks(start, end, (right - left) / 58).map(({ time, label }) => [
+      svg("line", { x1: x(time), x2: x(time), y1: bottom, y2: bottom + 4 }),
+      svg("text", { class: "time", x: clamp(x(time), 26, width - 26), y: height - 3 }, label),
     ]),
   );
-  return { x, y, grid, left, right, top, bottom, baseline: height - 3 };
+  const box = { x: 0, y: top, width, height: bottom - top };
+  const plot = (...children) => svg("svg", { ...box, viewBox: Object.values(box).join(" ") }, children);
+  return { x, y, grid, plot, left, right, top, bottom, width };
 }
 
-/** 1, 2 or 5 times a power of ten. */
-function roundStep(rough) {
+/** Round values between twice `low` and twice `high`. */
+export function valueTicks(low, high, about) {
+  const rough = ((high - low) / about) * 2;
   const power = 10 ** Math.floor(Math.log10(rough));
-  return [1, 2, 5, 10].find((digit) => digit * power >= rough * 0.8) * power;
+  const step = [1, 2, 5, 10].find((digit) => digit * power >= rough * 0.8) * power;
+  const decimals = clamp(-Math.floor(Math.log10(step)), 0, 8);
+  const first = Math.ceil((low / step) * 2);
+  return Array.from({ length: 30 }, (_, k) => (first + k) * step)
+    .filter((value) => value / 2 <= high)
+    .map((value) => ({ value, label: decimals === 2 ? value.toFixed(2) : number(value, decimals) }));
 }
 
 export function emptyChart(element, why) {

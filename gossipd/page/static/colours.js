@@ -13,13 +13,14 @@ export function scaleOf(part) {
   const stops = matchMedia("(prefers-color-scheme: dark)").matches ? DARK : LIGHT;
   const middle = part.trimmed_mean;
   const reach = SPREADS * (part.spread || 1);
-  const position = (value) => clamp((value - middle) / reach, -1, 1) || 0;
+  // A deviation is right also for a metric that wraps around, but it is relative to its own part.
+  const position = ({ reading, deviation }, own) =>
+    clamp(own === part && deviation !== null ? deviation / SPREADS : (reading - middle) / reach, -1, 1) || 0;
   const rgbAt = (position) => {
     const step = (position + 1) * 2;
     const index = Math.min(Math.floor(step), 3);
     return stops[index].map((from, k) => from + (stops[index + 1][k] - from) * (step - index));
   };
   const cssAt = (position) => `rgb(${rgbAt(position).map(Math.round)})`;
-  const css = (value) => cssAt(position(value));
-  return { low: middle - reach, middle, high: middle + reach, position, rgbAt, cssAt, css };
+  return { low: middle - reach, high: middle + reach, spreads: SPREADS, position, rgbAt, cssAt };
 }

@@ -1,23 +1,25 @@
 // A wash of colour between the stations. It is drawn from healthy readings only, and fades where
 // no station is near.
 
-const CELL = 6;
-const OPACITY = 0.42;
+import { isFaulty } from "./format.js";
 
-export function paintField(canvas, { width, height }, { nodes, scale }, { points, radius, isMap }) {
+const CELL = 6;
+const OPACITY = 0.34;
+
+export function paintField(canvas, { width, height }, { nodes, scale }, { points, wash, isMap, k }) {
   [canvas.width, canvas.height] = [Math.ceil(width / CELL), Math.ceil(height / CELL)];
   if (!scale || !isMap) return;
   const context = canvas.getContext("2d");
   const image = context.createImageData(canvas.width, canvas.height);
   const weights = new Float32Array(canvas.width * canvas.height);
   const sums = new Float32Array(weights.length);
-  const sigma = (4.5 * radius) / CELL;
+  const sigma = wash / CELL;
   const span = (centre, size) => [Math.max(Math.floor(centre - 3.5 * sigma), 0), Math.min(centre + 3.5 * sigma, size)];
 
   for (const node of nodes) {
-    if (node.reading === null || node.outlier || node.latitude === null) continue;
+    if (node.position === null || isFaulty(node.condition) || node.latitude === null) continue;
     const { x, y } = points.get(node.id);
-    const position = scale.position(node.reading);
+    const { position } = node;
     const [[left, right], [top, bottom]] = [span(x / CELL, canvas.width), span(y / CELL, canvas.height)];
     for (let row = top; row < bottom; row++) {
       for (let column = left; column < right; column++) {
@@ -34,7 +36,7 @@ export function paintField(canvas, { width, height }, { nodes, scale }, { points
     const [column, row] = [index % canvas.width, Math.floor(index / canvas.width)];
     const fromEdge = Math.min(column, row, canvas.width - 1 - column, canvas.height - 1 - row);
     const strength = Math.min(Math.abs(position) * 1.4, 1) * (1 - Math.exp(-1.5 * weight));
-    const alpha = 255 * OPACITY * strength * Math.min(fromEdge / 6, 1);
+    const alpha = 255 * OPACITY * strength * (k > 1 ? 1 : Math.min(fromEdge / 8, 1));
     image.data.set([...scale.rgbAt(0.85 * Math.sign(position)), alpha], 4 * index);
   });
   context.putImageData(image, 0, 0);

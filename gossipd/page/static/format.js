@@ -1,10 +1,11 @@
-// Numbers, times and a node's condition in words. What is not known is a dash.
+// Numbers and a member's condition in words. What is not known is a dash.
 
 const UNITS = new Map([
   ["temperature", "°C"],
   ["humidity", "%"],
 ]);
 
+/** For nodes of the first release, which name no unit. */
 export const unitOf = (metric) => UNITS.get(metric) ?? "";
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -20,35 +21,40 @@ export function number(value, decimals = 2) {
 
 export const signed = (value, decimals) => (value > 0 ? "+" : "") + number(value, decimals);
 
-export const amount = (value, metric) =>
-  value == null ? "–" : `${number(value)}\u00a0${unitOf(metric)}`.trim();
+export const amount = (value, unit) => (value == null ? "–" : `${number(value)}\u00a0${unit}`.trim());
 
 export const count = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
 
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
-export function duration(seconds) {
-  if (seconds < 100) return `${Math.round(seconds)}\u00a0s`;
-  if (seconds < 6000) return `${Math.round(seconds / 60)}\u00a0min`;
-  if (seconds < 172800) return `${Math.round(seconds / 3600)}\u00a0h`;
-  return `${Math.round(seconds / 86400)}\u00a0days`;
-}
+const FAULTS = {
+  wild: "Wild",
+  erratic: "Erratic",
+  stuck: "Stuck",
+  shifted: "Shifted",
+  high: "Outlier, high",
+  low: "Outlier, low",
+};
 
 /** Worst first. */
 export const CONDITIONS = {
-  unreachable: "Unreachable",
-  high: "Outlier, high",
-  low: "Outlier, low",
+  missing: "Missing",
+  ...FAULTS,
+  unknown: "Unknown",
   relay: "No reading",
   waiting: "No result",
   unsettled: "Unsettled",
   healthy: "Healthy",
 };
 
-export function conditionOf(estimate) {
-  if (estimate.reachable === false) return "unreachable";
-  if (estimate.outlier) return estimate.deviation > 0 ? "high" : "low";
-  if (estimate.round === null) return "waiting";
-  if (estimate.reading === null) return "relay";
-  return estimate.settled ? "healthy" : "unsettled";
+export const isFaulty = (condition) => Object.hasOwn(FAULTS, condition);
+
+/** `result` is the one that the member's figures belong to. */
+export function conditionOf({ state, verdict, outlier, deviation, reading }, result) {
+  if (state !== "present") return state;
+  if (isFaulty(verdict)) return verdict;
+  if (outlier) return deviation > 0 ? "high" : "low";
+  if (result?.round == null) return "waiting";
+  if (reading === null) return "relay";
+  return result.settled ? "healthy" : "unsettled";
 }

@@ -1,6 +1,7 @@
 // Writes names beside marks, each on the side where it covers least.
 
 import { svg } from "./dom.js";
+import { isFaulty } from "./format.js";
 
 const HEIGHT = 15;
 const LETTER = 6.6; // a guess, since measuring text would lay the page out for each label
@@ -11,7 +12,7 @@ const overlap = (a, b) =>
   Math.max(Math.min(a.y + a.height, b.y + b.height) - Math.max(a.y, b.y), 0);
 
 /** `nodes` come most important first. One whose label would lie on another's goes without. */
-export function labels(nodes, { points, radius }, size) {
+export function labels(nodes, here, { points, radius, flaggedRadius }, size) {
   const marks = [...points.values()].map(({ x, y }) => ({
     x: x - radius,
     y: y - radius,
@@ -21,17 +22,20 @@ export function labels(nodes, { points, radius }, size) {
   const taken = [];
   return nodes.map((node) => {
     const letters = [...node.id];
-    const text = letters.length > MAX_LETTERS ? `${letters.slice(0, MAX_LETTERS - 1).join("")}…` : node.id;
+    const short = letters.length > MAX_LETTERS ? `${letters.slice(0, MAX_LETTERS - 1).join("")}…` : node.id;
+    const text = node === here ? `${short} (this node)` : short;
+    const gap = node === here ? Math.max(2.1 * radius, 10) : 1.4 * flaggedRadius + 2;
     const width = LETTER * [...text].length + 8;
     const covered = (box) => marks.reduce((sum, mark) => sum + overlap(box, mark), 0);
-    const [box] = around(points.get(node.id), 1.4 * radius + 2, width)
+    const [{ box } = {}] = around(points.get(node.id), gap, width)
       .filter((box) => overlap(box, { x: 0, y: 0, ...size }) > width * HEIGHT - 1)
       .filter((box) => !taken.some((other) => overlap(box, other)))
-      .sort((a, b) => covered(a) - covered(b));
+      .map((box) => ({ box, hides: covered(box) }))
+      .sort((a, b) => a.hides - b.hides);
     if (!box) return null;
     taken.push(box);
     const middle = { x: box.x + width / 2, y: box.y + HEIGHT / 2 };
-    return svg("text", { class: `label ${node.condition}`, ...middle }, text);
+    return svg("text", { class: `label ${node === here ? "here" : isFaulty(node.condition) ? "faulty" : node.condition}`, ...middle }, text);
   });
 }
 

@@ -1,25 +1,22 @@
 // What the map's colours, shapes and lines mean.
 
 import { html, svg } from "./dom.js";
-import { amount, number } from "./format.js";
+import { CONDITIONS, amount, number } from "./format.js";
 import { icon } from "./marks.js";
 import { isBroken } from "./model.js";
 
 const STEPS = 13;
 
-export function legend({ scale, metric, nodes, links }) {
-  const entry = (label, ...conditions) => html("li", {}, conditions.map((each) => icon(each)), label);
-  const ifAny = (label, condition) => nodes.some((node) => node.condition === condition) && entry(label, condition);
+export function legend({ scale, unit, nodes, links, here }) {
+  const shown = new Set(nodes.map((node) => node.condition));
+  const entry = ([condition, words]) => condition !== "healthy" && shown.has(condition) && html("li", {}, icon(condition), words);
   return [
-    scale && html("p", { class: "ramp" }, number(scale.low), ramp(scale), amount(scale.high, metric)),
+    scale && html("p", { class: "ramp" }, number(scale.low), ramp(scale), amount(scale.high, unit)),
     html(
       "ul",
       {},
-      entry("Outlier", "high", "low"),
-      entry("Unreachable", "unreachable"),
-      ifAny("No reading", "relay"),
-      ifAny("No result", "waiting"),
-      ifAny("Unsettled", "unsettled"),
+      here && html("li", { class: "here" }, "This node"),
+      Object.entries(CONDITIONS).map(entry),
       links.some(isBroken) && html("li", { class: "broken" }, "Link down"),
     ),
   ];

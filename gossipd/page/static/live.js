@@ -1,10 +1,11 @@
 // Keeps a page up to date, says so when it is not, and asks for the token if there is one.
 
+import { timeOfDay } from "./clock.js";
 import { byId, html, render } from "./dom.js";
 import { sentence } from "./format.js";
 
-const PAUSE_MS = 1000;
-const TIMEOUT_MS = 8000;
+const RETRY_MS = 1000;
+const TIMEOUT_MS = 12_000;
 const TOKEN = "gossipd.token";
 
 const metric = new URLSearchParams(location.search).get("metric");
@@ -16,26 +17,31 @@ class Refusal extends Error {
   }
 }
 
-/** The JSON of a route, for the metric in the page's address. */
-export async function get(path) {
+export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** A route's response, for the metric in the page's address. Null parameters are left out. */
+export async function request(path, parameters, signal) {
   const token = sessionStorage.getItem(TOKEN);
-  const response = await fetch(metric ? `${path}?${new URLSearchParams({ metric })}` : path, {
+  const given = Object.entries({ metric, ...parameters }).filter(([, value]) => value != null);
+  const response = await fetch(given.length ? `${path}?${new URLSearchParams(given)}` : path, {
     headers: token ? { Authorization: `Bearer ${token}` } : {},
-    signal: AbortSignal.timeout(TIMEOUT_MS),
+    signal,
     cache: "no-store",
   });
-  const body = await response.json();
-  if (!response.ok) throw new Refusal(response.status, body.error);
-  return body;
+  if (!response.ok) throw new Refusal(response.status, (await response.json()).error);
+  return response;
 }
 
-/** For as long as the page is open, passes what `load` fetches to `show`. */
-export async function keepUpdating(load, show) {
+export const get = async (path, parameters) => (await request(path, parameters, AbortSignal.timeout(TIMEOUT_MS))).json();
+
+/** For as long as the page is open, passes what `load` fetches to `show`, and then awaits `pause`. */
+export async function keepUpdating(load, show, pause) {
   let lastUpdate = null;
   for (;;) {
     const [outcome] = await Promise.allSettled([load()]);
+    byId("loading").hidden = true;
     if (outcome.status === "fulfilled") {
-      lastUpdate = new Date();
+      lastUpdate = Date.now();
       document.querySelector("main").hidden = false;
       say("live", "Live");
       try {
@@ -51,9 +57,10 @@ export async function keepUpdating(load, show) {
     } else if (outcome.reason.status === 404) {
       say("stale", sentence(outcome.reason.message), ". ", html("a", { href: "." }, "Start over"));
     } else {
-      say("stale", lastUpdate ? `No answer since ${lastUpdate.toLocaleString()}` : "No answer");
+      say("stale", lastUpdate ? `No answer since ${timeOfDay(lastUpdate, true)}` : "No answer; trying again");
     }
-    await new Promise((resolve) => setTimeout(() => requestAnimationFrame(resolve), PAUSE_MS));
+    await (outcome.status === "fulfilled" ? pause() : sleep(RETRY_MS));
+    await new Promise(requestAnimationFrame); // which a tab in the background does not get
   }
 }
 

@@ -5,12 +5,14 @@ import { schematic } from "./schematic.js";
 
 const METRES_PER_DEGREE = 111_195;
 
-/** Returns each id's point, the marks' radius, and for a true map the metres in a unit. */
+const isLocated = (node) => node.latitude !== null && node.longitude !== null;
+
+/** Returns each id's point, the marks' radius, and for a true map the metres in a unit, all unzoomed. */
 export function place(nodes, links, { width, height }) {
   const radius = clamp(Math.sqrt((width * height) / nodes.length) / 9.5, 2.5, 11);
-  const margin = 2 * radius + 14;
-  const located = nodes.filter((node) => node.latitude !== null);
-  const shelved = located.length ? nodes.filter((node) => node.latitude === null) : [];
+  const margin = 4 * radius + 4;
+  const located = nodes.filter(isLocated);
+  const shelved = located.length ? nodes.filter((node) => !isLocated(node)) : [];
 
   // Among true places a guessed one would mislead, so those without go on a shelf below.
   const step = Math.min(4 * radius, Math.sqrt((width * height) / 5 / (shelved.length || 1)));
@@ -20,13 +22,22 @@ export function place(nodes, links, { width, height }) {
   const points = located.length ? project(located) : schematic(nodes, links);
   const floor = shelf ?? height;
   const zoom = fit([...points.values()], width, floor, margin);
-  separate([...points.values()], 2.5 * radius, width, floor);
   shelved.forEach((node, index) => {
     const [column, row] = [index % perRow, Math.floor(index / perRow)];
     points.set(node.id, { x: margin + step * column, y: shelf + 26 + step * (row + 0.5) });
   });
   const isMap = located.length > 0;
   return { points, radius, shelf, isMap, metres: isMap && zoom ? 1 / zoom : null };
+}
+
+/** The same at a zoom of `k`. Marks grow more slowly than the map, so that a crowd comes apart. */
+export function magnify(whole, k, { width, height }) {
+  const radius = Math.min(whole.radius * k ** 0.55, Math.max(whole.radius, 9));
+  const points = new Map([...whole.points].map(([id, { x, y }]) => [id, { x: k * x, y: k * y }]));
+  separate([...points.values()], 2.5 * radius, k * width, k * height);
+  const [shelf, metres] = [whole.shelf && k * whole.shelf, whole.metres && whole.metres / k];
+  const flaggedRadius = Math.max(radius, 4.5);
+  return { k, points, radius, flaggedRadius, shelf, metres, isMap: whole.isMap, wash: 4.5 * whole.radius * k ** 0.8 };
 }
 
 /** Metres east and south of the first station, which also copes with the date line. */
@@ -61,10 +72,12 @@ function separate(points, gap, width, height) {
     point.y += Math.sin(index * 2.4) / 100;
   });
   for (let pass = 0; pass < 30; pass++) {
+    // In order from left to right, each has to be compared only with the next few.
+    points.sort((a, b) => a.x - b.x);
     points.forEach((a, index) => {
-      for (const b of points.slice(0, index)) {
+      for (let next = index + 1, b; (b = points[next]) && b.x - a.x < gap; next++) {
         const [dx, dy] = [a.x - b.x, a.y - b.y];
-        if (Math.abs(dx) >= gap || Math.abs(dy) >= gap) continue;
+        if (Math.abs(dy) >= gap) continue;
         const push = Math.max(gap / (Math.hypot(dx, dy) || gap) - 1, 0) / 2;
         [a.x, a.y, b.x, b.y] = [a.x + dx * push, a.y + dy * push, b.x - dx * push, b.y - dy * push];
       }

@@ -1,7 +1,8 @@
-// What one node says, for its own page and for the monitor's.
+// Figures, and one reading among the others.
 
+import { momentOf, timeOfDay } from "./clock.js";
 import { html, name, svg } from "./dom.js";
-import { amount, clamp, conditionOf, count, duration, number, sentence, signed, unitOf } from "./format.js";
+import { amount, clamp, number, sentence, signed } from "./format.js";
 import { mark } from "./marks.js";
 
 const UNSETTLED = {
@@ -11,8 +12,8 @@ const UNSETTLED = {
   paper: "The paper's profile, which never settles",
 };
 
-export const figure = (value, metric) =>
-  html("p", { class: "figure" }, number(value), html("span", {}, unitOf(metric)));
+export const figure = (value, unit, isDoubtful = false) =>
+  html("p", { class: isDoubtful ? "figure doubtful" : "figure" }, number(value), html("span", {}, unit));
 
 export const facts = (...pairs) =>
   html(
@@ -26,30 +27,22 @@ export function standing(estimate) {
   return estimate.settled ? "Settled" : (UNSETTLED[estimate.unsettled_reason] ?? "Not settled");
 }
 
-/** The node's own reading among the others, and whatever it has to warn of. */
-export function report(estimate) {
-  const { metric, reading, rank, nodes, deviation, outlier_rounds: rounds } = estimate;
-  const notes = [
-    estimate.outlier && `an outlier for ${count(rounds, "round")} running; check the sensor`,
-    estimate.relay_reason,
-    estimate.advice,
-    ...estimate.warnings,
-  ];
+export function report(node, unit) {
+  const { reading, rank, deviation, part } = node;
   return [
-    notes.filter(Boolean).map((note) => html("p", { class: "note" }, sentence(note))),
-    gauge(estimate),
+    part && gauge(node, part),
     facts(
-      ["Reading", amount(reading, metric)],
-      ["Rank", rank === null ? "–" : `${rank} of ${nodes}`],
-      ["Deviation", deviation === null ? "–" : `${signed(deviation, 1)} spreads`],
+      ["Reading", amount(reading, unit)],
+      ["Rank", rank === null ? "–" : `${rank} of ${part?.nodes ?? "–"}`],
+      ["Deviation", deviation === null ? "–" : `${signed(deviation, Math.abs(deviation) < 100 ? 1 : 0)} spreads`],
     ),
   ];
 }
 
 /** The readings kept fill the middle third. One beyond the ends is drawn at the end. */
-function gauge(estimate) {
-  const { low_cut: low, high_cut: high, reading, trimmed_mean: mean } = estimate;
-  if (low === null || reading === null) return null;
+function gauge({ reading, condition, colour }, { low_cut: low, high_cut: high, trimmed_mean: mean }) {
+  // Cuts the wrong way round lie on both sides of the zero of a metric such as the wind's direction.
+  if (low === null || low > high || reading === null) return null;
   const share = (value) => (value === low && low === high ? 0.5 : (value - low) / (high - low));
   const at = (value) => `${clamp(((1 + share(value)) * 100) / 3, 3, 97) || 50}%`;
   return svg(
@@ -58,7 +51,7 @@ function gauge(estimate) {
     svg("rect", { class: "track", y: 12, width: "100%", height: 8, rx: 4 }),
     svg("rect", { class: "kept", x: "33.3%", y: 12, width: "33.4%", height: 8 }),
     mean !== null && svg("line", { x1: at(mean), x2: at(mean), y1: 7, y2: 25 }),
-    svg("svg", { x: at(reading), y: 16 }, mark(conditionOf(estimate), 8)),
+    svg("svg", { x: at(reading), y: 16 }, mark(condition, 8, colour)),
     svg("text", { x: "33.3%", y: 42 }, number(low)),
     svg("text", { x: "50%", y: 42 }, "kept"),
     svg("text", { x: "66.7%", y: 42 }, number(high)),
@@ -67,11 +60,12 @@ function gauge(estimate) {
 
 /** One link: who is at the other end, its state, and the cause and cure if it is not up. */
 export function linkRow(peer, state, error, age = null) {
+  const heard = momentOf(`link ${peer.textContent ?? peer}`, age);
   return html(
     "li",
     { class: state },
     html("span", {}, peer.nodeType ? peer : name(peer)),
-    html("span", { class: "state" }, state, age !== null && `, heard ${duration(age)} ago`),
+    html("span", { class: "state" }, state, heard !== null && `, heard at ${timeOfDay(heard)}`),
     state !== "up" && error && html("small", {}, `${sentence(error.error)}. ${sentence(error.cure)}.`),
   );
 }

@@ -1,40 +1,56 @@
-// Every node in a row, in the order that the viewer chose.
+// Every member in a row, in the order that the viewer chose.
 
 import { html, name } from "./dom.js";
-import { CONDITIONS, number, signed } from "./format.js";
+import { number, signed } from "./format.js";
 import { badge } from "./marks.js";
-import { byName } from "./model.js";
+import { byName, severity } from "./model.js";
 
-const SEVERITY = Object.keys(CONDITIONS);
+const FIRST_ROWS = 150;
 
 const whole = (value) => `${value ?? "–"}`;
-const figures = (key, title, show, kind = "") => ({
+const figures = (key, title, show, kind = "", value = (node) => node[key]) => ({
   key,
   title,
   kind: `number ${kind}`,
-  value: (node) => node[key],
-  cell: (node) => show(node[key]),
+  value,
+  cell: (node) => show(value(node)),
+});
+/** Of use only where several nodes are asked what they make of the network. */
+const ownFigures = (key, title, show) => ({
+  ...figures(key, title, show, "roomy", (node) => node.own?.[key]),
+  isShown: ({ watched }) => watched > 1,
 });
 
 const COLUMNS = [
-  { key: "id", title: "Node", value: (node) => node.id, cell: (node) => html("button", {}, name(node.id)) },
   {
-    key: "condition",
-    title: "State",
-    value: (node) => SEVERITY.indexOf(node.condition),
-    cell: (node) => badge(node.condition, node.colour),
+    key: "id",
+    title: "Member",
+    value: (node) => node.id,
+    cell: (node, { here }) => [
+      html("button", {}, name(node.id)),
+      node.member === here?.member && html("span", { class: "tag" }, "This node"),
+    ],
   },
-  { key: "part", title: "Part", value: (node) => node.part?.label, cell: (node) => node.part?.label ?? "–" },
+  { key: "condition", title: "State", value: severity, cell: (node) => badge(node.condition, node.colour) },
+  {
+    key: "part",
+    title: "Part",
+    value: (node) => node.part?.label,
+    cell: (node) => node.part?.label ?? "–",
+    isShown: ({ parts }) => parts.length > 1,
+  },
   figures("reading", "Reading", number),
   figures("deviation", "Deviation", (value) => signed(value, 1), "roomy"),
   figures("rank", "Rank", whole, "roomy"),
-  figures("trimmed_mean", "Its trimmed mean", (value) => number(value, 3), "roomy"),
-  figures("nodes", "Its count", whole, "roomy"),
-  figures("round", "Round", whole, "roomy"),
+  ownFigures("trimmed_mean", "Its trimmed mean", (value) => number(value, 3)),
+  ownFigures("nodes", "Its count", whole),
+  ownFigures("round", "Round", whole),
+  { ...figures("version", "Version", (text) => name(whole(text)), "roomy"), isShown: ({ nodes }) => nodes.some((node) => node.version) },
 ];
 
-export function table({ nodes, parts }, { sort, reversed, find, selected }) {
-  const columns = COLUMNS.filter(({ key }) => key !== "part" || parts.length > 1);
+export function table(model, { sort, reversed, find, selected, all }) {
+  const { nodes } = model;
+  const columns = COLUMNS.filter(({ isShown }) => isShown?.(model) ?? true);
   const heading = ({ key, title, kind }) => {
     const order = key !== sort ? null : reversed ? "descending" : "ascending";
     return html("th", { scope: "col", class: kind, "aria-sort": order }, html("button", { "data-sort": key }, title));
@@ -43,14 +59,15 @@ export function table({ nodes, parts }, { sort, reversed, find, selected }) {
     html(
       "tr",
       { "data-key": node.id, "data-node": node.id, "aria-current": node.id === selected || null },
-      columns.map(({ kind, cell }) => html("td", { class: kind }, cell(node))),
+      columns.map(({ kind, cell }) => html("td", { class: kind }, cell(node, model))),
     );
   const found = nodes.filter((node) => node.id.toLowerCase().includes(find.trim().toLowerCase()));
   found.sort(ordering(COLUMNS.find(({ key }) => key === sort).value, reversed ? -1 : 1));
   return [
     html("thead", {}, html("tr", {}, columns.map(heading))),
-    html("tbody", {}, found.map(row)),
-    !found.length && html("caption", { class: "quiet" }, "No node has that in its id."),
+    html("tbody", {}, (all ? found : found.slice(0, FIRST_ROWS)).map(row)),
+    !found.length && html("caption", { class: "quiet" }, "No member has that in its id."),
+    !all && found.length > FIRST_ROWS && html("caption", {}, html("button", { id: "all", class: "more" }, `Show all ${found.length}`)),
   ];
 }
 
