@@ -4,10 +4,13 @@ import asyncio
 import json
 import sys
 
+ENDLESS = "/v1/events"
+
 
 async def hold_to(document, address, folder, *, examples):
     """Fails if Schemathesis finds a difference. It reads any schemathesis.toml in `folder`."""
-    (folder / "exact.json").write_text(json.dumps(document))
+    paths = {path: each for path, each in document["paths"].items() if path != ENDLESS}
+    (folder / "exact.json").write_text(json.dumps(document | {"paths": paths}))
     process = await asyncio.create_subprocess_exec(
         *(sys.executable, "-m", "schemathesis.cli", "run", "exact.json", f"--url=http://{address}"),
         *("--checks=all", "--seed=1", f"--max-examples={examples}", "--no-color"),
@@ -17,4 +20,4 @@ async def hold_to(document, address, folder, *, examples):
     )
     output = (await process.communicate())[0].decode()
     assert process.returncode == 0, output
-    assert f"Tested: {len(document['paths'])}" in output
+    assert f"Tested: {len(paths)}" in output

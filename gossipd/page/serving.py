@@ -31,7 +31,7 @@ _HEADERS = {
 def add_page(app: web.Application, host: str) -> None:
     """Serve the page at `/` and its parts under `/static/`. `host` is "node" or "monitor"."""
     files = {file.name: file for file in _STATIC.iterdir() if file.suffix in _TYPES}
-    files["host.js"] = files[f"from-{host.removesuffix('.html')}.js"]
+    files["host.js"] = files[f"from-{host}.js"]
 
     async def serve(request: web.Request) -> web.Response:
         file = files.get(request.match_info.get("name", "index.html"))

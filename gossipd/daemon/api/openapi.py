@@ -151,6 +151,7 @@ def node_document() -> Schema:
         "/v1/history": _get("history", "Recent rounds' results.", ref("History"), **by_metric),
         "/v1/members": _get("members", "Every sensor in the network.", ref("Members"), **by_metric)
         | {"delete": _forget()},
+        "/v1/events": {"get": _get_events()},
         "/v1/peers": _get("peers", "The links and callers.", ref("Peers")),
         "/v1/sources": _get("sources", "What each source gives.", ref("Sources")),
         "/v1/health": _get("health", "What is wrong, and the cure.", ref("Health")),
@@ -173,6 +174,17 @@ def _forget() -> Schema:
             404: "The roster has no such member.",
             409: "The member is present.",
         },
+    )
+
+
+def _get_events() -> Schema:
+    return operation(
+        "events",
+        "An endless stream. `result` holds what /v1/estimate would, and `peers` /v1/peers.",
+        TEXT,
+        media_type="text/event-stream",
+        parameters=[parameter("metric", "query", "By default all.")],
+        errors={404: "The node has no such metric.", 429: "There are too many readers."},
     )
 
 

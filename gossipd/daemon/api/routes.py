@@ -5,6 +5,7 @@ import hmac
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from gossipd.daemon.api.events import Events
 from gossipd.daemon.api.inbound import add_gossip
 from gossipd.daemon.core import views
 from gossipd.daemon.core.health import examine
@@ -33,6 +34,7 @@ def make_app(service: Service) -> web.Application:
     app.router.add_get("/v1/history", routes.history)
     app.router.add_get("/v1/members", routes.members)
     app.router.add_delete("/v1/members", routes.forget)
+    app.router.add_get("/v1/events", routes.events)
     app.router.add_get("/v1/peers", routes.peers)
     app.router.add_get("/v1/sources", routes.sources)
     app.router.add_get("/v1/health", routes.health)
@@ -40,7 +42,7 @@ def make_app(service: Service) -> web.Application:
     app.router.add_get("/metrics", routes.metrics)
     app.router.add_get("/openapi.json", routes.openapi)
     app.router.add_get("/healthz", routes.liveness)
-    add_page(app, "node.html")
+    add_page(app, "node")
     return app
 
 
@@ -50,6 +52,7 @@ class _Routes:
     def __init__(self, service: Service) -> None:
         self._service = service
         self._history = History(service)
+        self._events = Events(service)
 
     @web.middleware
     async def authorize(self, request: web.Request, handler: Handler) -> web.StreamResponse:
@@ -92,6 +95,10 @@ class _Routes:
             raise web.HTTPConflict(text=f"{name!r} is present; stop it, and wait a round")
         self._service.forget(name)
         return json_response({"forgotten": name})
+
+    async def events(self, request: web.Request) -> web.StreamResponse:
+        metric = self._metric(request) if "metric" in request.query else None
+        return await self._events.stream(request, metric)
 
     async def peers(self, request: web.Request) -> web.Response:
         return json_response(views.peers_view(self._service))

@@ -37,7 +37,8 @@ function whole(part, { unit, live, watched, isMinority }) {
   }
   const unnamed = part.nodes - part.stations.filter((node) => node.reading !== null).length;
   return [
-    figure(part.trimmed_mean, unit, isMinority),
+    figure(part.trimmed_mean, unit, isMinority || part.isDragged),
+    part.isDragged && html("p", { class: "note" }, "More sensors are broken than are trimmed, and they drag this figure. Go by the median."),
     html(
       "p",
       { class: "quiet" },

@@ -8,7 +8,10 @@ import { bySeverity, isBroken } from "./model.js";
 
 const MAX_LISTED = 100;
 
-export function attention({ nodes, links, parts, unit, heard, total }) {
+const KINDS = { Suspect: (node) => isFaulty(node.condition), Missing: (node) => node.condition === "missing" };
+
+/** `only` is the kind that the viewer has narrowed the list to, if any. */
+export function attention({ nodes, links, parts, unit, heard, total }, { only }) {
   const refused = new Set(
     links.filter((link) => isBroken(link) && link.state === "refused").map((link) => link.ends[0]),
   );
@@ -19,7 +22,8 @@ export function attention({ nodes, links, parts, unit, heard, total }) {
     if (refused.has(node)) return "A peer refuses it";
     return node.part && node.part !== parts[0] && node.part.members.length === 1 && "Cut off from the others";
   };
-  const listed = nodes.filter(reason).sort(bySeverity);
+  const shown = only && nodes.some(KINDS[only]) ? only : null;
+  const listed = nodes.filter(shown ? KINDS[shown] : reason).sort(bySeverity);
   const row = (node) =>
     html(
       "li",
@@ -33,17 +37,16 @@ export function attention({ nodes, links, parts, unit, heard, total }) {
         html("small", {}, reason(node)),
       ),
     );
-  const tally = (label, n, kind) =>
-    html("div", { class: n ? kind : "none" }, html("dt", {}, label), html("dd", {}, `${n}`));
-  const missing = new Set(nodes.filter((node) => node.condition === "missing").map((node) => node.member));
+  const tally = (kind, n) =>
+    html("button", { "data-only": kind, "aria-pressed": kind === shown, disabled: n ? null : "" }, html("b", {}, `${n}`), kind);
   const rest = listed.length - MAX_LISTED;
   return [
     html(
-      "dl",
+      "div",
       { class: "tally" },
-      tally(`Heard, of ${total}`, heard),
-      tally("Suspect", nodes.filter((node) => isFaulty(node.condition)).length, "alarm"),
-      tally("Missing", missing.size, "alarm"),
+      html("p", {}, html("b", {}, `${heard}`), `Heard, of ${total}`),
+      tally("Suspect", nodes.filter(KINDS.Suspect).length),
+      tally("Missing", new Set(nodes.filter(KINDS.Missing).map((node) => node.member)).size),
     ),
     html("h2", {}, "Needs a visit"),
     listed.length ? html("ul", {}, listed.slice(0, MAX_LISTED).map(row)) : html("p", { class: "quiet" }, "No member does."),

@@ -11,7 +11,7 @@ const DARK = [[48, 116, 245], [112, 190, 250], [226, 230, 226], [252, 190, 84], 
 export function scaleOf(part) {
   if (!part) return null;
   const stops = matchMedia("(prefers-color-scheme: dark)").matches ? DARK : LIGHT;
-  const middle = part.trimmed_mean;
+  const middle = part.isDragged ? part.median : part.trimmed_mean;
   const reach = SPREADS * (part.spread || 1);
   // A deviation is right also for a metric that wraps around, but it is relative to its own part.
   const position = ({ reading, deviation }, own) =>
@@ -22,5 +22,5 @@ export function scaleOf(part) {
     return stops[index].map((from, k) => from + (stops[index + 1][k] - from) * (step - index));
   };
   const cssAt = (position) => `rgb(${rgbAt(position).map(Math.round)})`;
-  return { low: middle - reach, high: middle + reach, spreads: SPREADS, position, rgbAt, cssAt };
+  return { middle, low: middle - reach, high: middle + reach, spreads: SPREADS, position, rgbAt, cssAt };
 }

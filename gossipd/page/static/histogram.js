@@ -20,7 +20,7 @@ export function drawHistogram(element, { parts: [part], scale }) {
 
   const y = (count) => bottom - (count / Math.max(...counts, 3)) * (bottom - top);
   const reach = SPREADS * part.spread;
-  const x = (value) => width / 2 + clamp((value - part.trimmed_mean) / reach, -1, 1) * (width / 2 - SIDE);
+  const x = (value) => width / 2 + clamp((value - scale.middle) / reach, -1, 1) * (width / 2 - SIDE);
   const bar = (count, left, size, more) => svg("rect", { x: left, y: y(count), width: size, height: bottom - y(count), rx: 2, ...more });
   const side = (count, left, words) =>
     count > 0 && [
@@ -28,7 +28,7 @@ export function drawHistogram(element, { parts: [part], scale }) {
       svg("text", { class: "time beyond", x: left + 14, y: y(count) - 5 }, `${count}`),
       svg("text", { class: "time", x: left + 14, y: height - 3 }, words),
     ];
-  const ticks = valueTicks((part.trimmed_mean - 0.85 * reach) / 2, (part.trimmed_mean + 0.85 * reach) / 2, width / 90);
+  const ticks = valueTicks((scale.middle - 0.85 * reach) / 2, (scale.middle + 0.85 * reach) / 2, width / 90);
   const [low, high] = [x(part.low_cut), x(part.high_cut)];
   element.setAttribute("aria-label", `Readings from ${number(part.low_cut)} to ${number(part.high_cut)} are kept`);
   render(
@@ -40,7 +40,7 @@ export function drawHistogram(element, { parts: [part], scale }) {
     }),
     side(counts[0], 0, "Less"),
     side(counts.at(-1), width - 30, "More"),
-    svg("path", { class: "line median", d: `M${width / 2} 0V${bottom}` }),
+    svg("path", { class: "line median", d: `M${x(part.trimmed_mean)} 0V${bottom}` }),
     svg(
       "g",
       { class: "grid" },

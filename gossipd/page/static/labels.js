@@ -24,7 +24,7 @@ export function labels(nodes, here, { points, radius, flaggedRadius }, size) {
     const letters = [...node.id];
     const short = letters.length > MAX_LETTERS ? `${letters.slice(0, MAX_LETTERS - 1).join("")}…` : node.id;
     const text = node === here ? `${short} (this node)` : short;
-    const gap = node === here ? Math.max(2.1 * radius, 10) : 1.4 * flaggedRadius + 2;
+    const gap = node === here ? Math.max(2.1 * radius, 10) : Math.max(1.4 * flaggedRadius + 2, isFaulty(node.condition) ? 1.9 * radius : 0);
     const width = LETTER * [...text].length + 8;
     const covered = (box) => marks.reduce((sum, mark) => sum + overlap(box, mark), 0);
     const [{ box } = {}] = around(points.get(node.id), gap, width)

@@ -15,6 +15,7 @@ export function modelOf(loaded) {
     ...part,
     label: partLabel(index),
     time: momentOf(`part ${index}`, part.age_seconds),
+    isDragged: isDragged(part, members),
   }));
   const partOf = new Map(parts.flatMap((part) => part.members.map((id) => [id, part])));
   const scale = scaleOf(parts.find((part) => part.trimmed_mean !== null));
@@ -40,6 +41,12 @@ export function modelOf(loaded) {
     heard: [...byMember.values()].filter((node) => node.isPresent).length,
     isMinority: parts.length === 1 && parts[0].majority === false,
   };
+}
+
+/** Whether there are more broken sensors than are trimmed, as with one among three. */
+function isDragged({ trimmed_mean: mean, median, spread, low_cut: low, high_cut: high }, members) {
+  const isKept = ({ outlier, reading }) => outlier && reading >= low && reading <= high;
+  return median !== null && Math.abs(mean - median) > spread && members.some(isKept);
 }
 
 function nodeOf(entry, part, own, scale) {

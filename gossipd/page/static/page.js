@@ -16,7 +16,7 @@ import { modelOf } from "./model.js";
 import { pastOf } from "./past.js";
 import { table } from "./table.js";
 
-const choices = { selected: null, cursor: null, range: "Recent", sort: "condition", reversed: false, find: "", all: false };
+const choices = { selected: null, cursor: null, range: "Recent", sort: "condition", reversed: false, find: "", all: false, only: null };
 let model = null;
 let opener = null;
 
@@ -29,7 +29,7 @@ function draw() {
   byId("prometheus").hidden = !model.here;
   render(byId("answer"), answer(model));
   render(byId("legend"), legend(model));
-  render(byId("attention"), attention(model));
+  render(byId("attention"), attention(model, choices));
   render(byId("table"), table(model, choices));
   drawThirdCard();
   drawDetail();
@@ -97,12 +97,13 @@ function clickMap(event) {
 document.addEventListener("click", (event) => {
   const control = event.target.closest("#map") ?? event.target.closest("button:not(td > *), [data-node]");
   if (!control) return;
-  const { node, sort, range, zoom, download } = control.dataset;
+  const { node, sort, range, zoom, download, only } = control.dataset;
   if (control.id === "map") clickMap(event);
   else if (control.id === "close") deselect();
   else if (control.id === "all") choose({ all: true });
   else if (node) select(node, control);
   else if (sort) choose({ sort, reversed: sort === choices.sort && !choices.reversed });
+  else if (only) choose({ only: only === choices.only ? null : only });
   else if (range) choose({ range });
   else if (zoom) viewport.zoomBy(Number(zoom));
   else if (download !== undefined) host.download(choices.range, download ? choices.selected : null);

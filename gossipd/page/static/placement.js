@@ -10,7 +10,8 @@ const isLocated = (node) => node.latitude !== null && node.longitude !== null;
 /** Returns each id's point, the marks' radius, and for a true map the metres in a unit, all unzoomed. */
 export function place(nodes, links, { width, height }) {
   const radius = clamp(Math.sqrt((width * height) / nodes.length) / 9.5, 2.5, 11);
-  const margin = 4 * radius + 4;
+  // A few stations get more air, or each would sit in a corner.
+  const margin = Math.max(4 * radius + 4, Math.min(width, height) / (3 + nodes.length / 2));
   const located = nodes.filter(isLocated);
   const shelved = located.length ? nodes.filter((node) => !isLocated(node)) : [];
 

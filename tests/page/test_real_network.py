@@ -9,7 +9,7 @@ import pytest
 from selenium.webdriver.common.keys import Keys
 
 from gossipd.cluster.processes import Cluster
-from tests.browser import PHONE, chromium
+from tests.browser import PHONE
 from tests.support import wait_for
 
 pytestmark = pytest.mark.slow
@@ -17,19 +17,6 @@ pytestmark = pytest.mark.slow
 MARKUP = "<img src=x onerror=alert(1)> & Straße"
 READINGS = {"a": 10, "b": 11, "c": 12, "d": 13, MARKUP: 14, "hot": 120}
 MEAN = "12.50"
-
-
-@pytest.fixture(scope="module")
-def _browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def browser(_browser):
-    yield _browser
-    _browser.open("about:blank")
-    _browser.complaints()
 
 
 @contextmanager
@@ -64,11 +51,11 @@ def test_it_follows_a_new_reading_and_a_killed_node_goes_dark(browser):
         browser.wait_for_text("#answer .figure", "14.50")
 
         cluster["b"].kill()
-        browser.find(".station.unreachable[data-node=b]").click()
-        browser.wait_for_text("#detail", "Silent for")
-        browser.wait_for_text("#attention [data-node=b]", "Silent for")
+        browser.find(".station.missing[data-node=b]").click()
+        browser.wait_for_text("#detail", "Missing since")
+        browser.wait_for_text("#attention [data-node=b]", "Missing since")
         browser.wait_for_text("#answer", "Trimmed mean of 5 readings")
-        assert len(browser.texts(".station.unreachable")) == 1
+        assert len(browser.texts(".station.missing")) == 1
 
         cluster["b"].start()
         browser.find(".station.healthy[data-node=b]")
@@ -90,8 +77,8 @@ def test_a_split_shows_each_parts_answer_and_a_lost_monitor_is_admitted(browser)
 
 def test_a_click_or_the_keyboard_opens_a_nodes_detail(browser, steady):
     browser.open(steady[1])
-    browser.find(".station.high[data-node=hot]").click()
-    for text in "Outlier, high", "120.00 °C", "2 links":
+    browser.find(".station.faulty[data-node=hot]").click()
+    for text in "120.00 °C", "2 links":
         browser.wait_for_text("#detail", text)
     browser.find("#detail").send_keys(Keys.ESCAPE)
     assert not browser.find("#detail").is_displayed()
