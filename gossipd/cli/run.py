@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
         print("gossipd: warning:", warning, file=sys.stderr)
     if args.check:
         for spec in config.sources.values():
-            open_source(spec).check()
+            open_source(str(spec)).check()
         print(f"The settings of node {config.name} are valid.")
         return 0
     _start_logging(config.log_level)

@@ -20,7 +20,9 @@ pytestmark = pytest.mark.slow
 
 
 def box(browser, selector):
-    return browser.evaluate("document.querySelector(arguments[0]).getBoundingClientRect()", selector)
+    return browser.evaluate(
+        "document.querySelector(arguments[0]).getBoundingClientRect()", selector
+    )
 
 
 def touch(browser, *steps):
@@ -131,7 +133,9 @@ def test_in_a_crowd_of_a_thousand_one_member_is_reached_by_zoom_and_pan(browser,
             touch(browser, *([each] for each in drag))
         else:
             by = round(to[0] - x), round(to[1] - y)
-            ActionChains(browser.driver).drag_and_drop_by_offset(browser.find("#map"), *by).perform()
+            ActionChains(browser.driver).drag_and_drop_by_offset(
+                browser.find("#map"), *by
+            ).perform()
         assert centre() == pytest.approx(to, abs=3)
         assert not browser.find("#detail").is_displayed()
         touch(browser, [centre()])

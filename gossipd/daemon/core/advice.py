@@ -150,7 +150,9 @@ def on_state(folder: str, error: str) -> Finding:
     return Finding(Trouble.STATE, folder, error, cure)
 
 
-def source_cure(spec: str) -> str:
+def source_cure(spec: object) -> str:
+    if not isinstance(spec, str):
+        return "check that function; the program's log has what it raised"
     kind = spec.partition("?")[0].partition(":")[0]
     if kind == "push":
         return "check the program that should send readings to PUT /v1/reading"

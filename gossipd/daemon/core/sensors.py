@@ -8,7 +8,7 @@ from contextlib import suppress
 from time import monotonic
 
 from gossipd.errors import InputError
-from gossipd.sources.base import Beat, NoReading
+from gossipd.sources.base import Beat, NoReading, Source
 from gossipd.sources.push import Push
 from gossipd.sources.spec import open_source
 
@@ -25,13 +25,13 @@ _LOGGED_CAUSES = 5  # in one outage
 
 
 class Sensor:
-    def __init__(self, key: str, spec: str, beat: Beat) -> None:
+    def __init__(self, key: str, spec: str | Source, beat: Beat) -> None:
         self.key = key
         """METRIC or METRIC@SENSOR."""
         self.metric, _, name = key.partition("@")
         self.name = name or None
         self.spec = spec
-        self.source = open_source(spec)
+        self.source = open_source(spec) if isinstance(spec, str) else spec
         self.source.beat = beat
         self.tried = asyncio.Event()
         self.is_strict = False
@@ -153,7 +153,7 @@ class Sensors:
         self._round_ends = round_ends
         self._tasks: dict[Sensor, asyncio.Task[None]] = {}
 
-    def configure(self, sources: Mapping[str, str]) -> None:
+    def configure(self, sources: Mapping[str, str | Source]) -> None:
         """Sensors whose SPEC is unchanged carry on."""
         for key, sensor in list(self.by_key.items()):
             if sources.get(key) != sensor.spec:

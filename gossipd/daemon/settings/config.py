@@ -19,6 +19,7 @@ from gossipd.protocol.auth import Keyring
 from gossipd.protocol.roster.cards import split_key
 from gossipd.protocol.settings import Settings, Terms
 from gossipd.protocol.wire import is_metric
+from gossipd.sources.base import Source
 
 if TYPE_CHECKING:
     from gossipd.mqtt.topics import Outlet
@@ -46,7 +47,7 @@ class Config:
     mqtt: "Outlet | None" = None
     # A reload replaces the next four.
     peers: tuple[Address, ...] = ()
-    sources: Mapping[str, str] = field(default_factory=dict, repr=False)
+    sources: Mapping[str, str | Source] = field(default_factory=dict, repr=False)
     """Each SPEC by METRIC or METRIC@SENSOR. It may hold a password."""
     keyring: Keyring = field(default_factory=Keyring)
     token: str | None = field(default=None, repr=False)
@@ -95,6 +96,23 @@ def load_config(flags: Flags, environ: Mapping[str, str]) -> Config:
         position=values["position"],
         state_dir=values["state_dir"],
     )
+
+
+def config_from_keywords(settings: Mapping[str, object]) -> Config:
+    """For a node inside a Python program. They are spelt as in TOML, and `config` names a file."""
+    flags: dict[str, str | list[str] | None] = {}
+    for key, given in settings.items():
+        option = _SPELLINGS.get(key)
+        if option is None and key != "config":
+            raise InputError(f"there is no setting {key!r}; {_suggestion(key, _SPELLINGS)}")
+        name = option.name if option else key
+        if name in flags:
+            raise InputError(f"{name} is set twice, once as {key!r}")
+        if isinstance(given, list | tuple | set):
+            flags[name] = [str(each) for each in given]
+        else:
+            flags[name] = None if given is None else str(given)
+    return load_config(flags, {})
 
 
 def misspelt_variables(environ: Mapping[str, str]) -> Iterator[str]:
