@@ -9,7 +9,7 @@ from contextlib import suppress
 from sys import float_info
 from typing import Any
 
-from gossipd.daemon.api.schemas import SCHEMAS, Schema, field, list_of, nullable, one_of, record
+from gossipd.daemon.api.schemas import SCHEMAS, Schema, field, nullable, record
 from gossipd.protocol.limits import MAX_CALLERS, MAX_ORIGINS
 
 MAX_TEXT = 1000
@@ -85,38 +85,16 @@ def _may_be_null(schema: Schema) -> bool:
     return "$ref" not in schema and _unless_null(schema) is not None
 
 
-_TEXT = {"type": "string"}
-_NUMBER = {"type": "number"}
-
 ESTIMATE = _lenient(
-    {
-        "missing": field("integer", "", minimum=0),
-        "majority": field("boolean", ""),
-        "verdict": _TEXT,
-        "unit": _TEXT,
-        **SCHEMAS["Estimate"]["properties"],
-    },
+    SCHEMAS["Estimate"]["properties"],
     *("node", "metric", "settled", "sampled", "outlier_rounds", "alpha"),
     *("warnings", "metrics", "live"),
 )
 MEMBER = _lenient(
     {
-        "id": _TEXT,
-        "sensor": _TEXT,
-        "state": one_of(["present", "missing"], ""),
-        "last_seen_seconds": field("number", "", minimum=0),
-        "reading": _NUMBER,
-        "rank": _NUMBER,
-        "deviation": _NUMBER,
-        "outlier": field("boolean", ""),
-        "verdict": _TEXT,
-        "evidence": _TEXT,
-        "unit": _TEXT,
-        "latitude": field("number", "", minimum=-90, maximum=90),
-        "longitude": field("number", "", minimum=-180, maximum=180),
-        "version": _TEXT,
-        "links": list_of(_TEXT, ""),
-        "problems": list_of(_TEXT, ""),
+        **SCHEMAS["Member"]["properties"],
+        "latitude": field("number", "In degrees.", minimum=-90, maximum=90),
+        "longitude": field("number", "In degrees.", minimum=-180, maximum=180),
     },
     *("id", "state", "links", "problems"),
 )

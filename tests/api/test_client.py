@@ -6,7 +6,7 @@ from dataclasses import fields
 import pytest
 from aiohttp import web
 
-from gossipd.api import Client, Estimate, Finding, Health, Node, NodeError
+from gossipd.api import Client, Estimate, Finding, Health, Member, Node, NodeError
 from gossipd.daemon.api.schemas import SCHEMAS
 from gossipd.net.address import Address
 from gossipd.net.gate import Gate
@@ -16,10 +16,9 @@ from tests.support import eventually
 QUICK = {"listen": "127.0.0.1:0", "round": 0.3, "interval": 0.02}
 
 
-@pytest.mark.parametrize("record", [Estimate, Finding, Health])
+@pytest.mark.parametrize("record", [Estimate, Finding, Health, Member])
 def test_each_field_is_one_that_a_node_sends(record):
-    sent = {*SCHEMAS[record.__name__]["properties"], "method", "missing", "majority", "unit"}
-    assert {each.name for each in fields(record)} <= sent
+    assert {each.name for each in fields(record)} <= SCHEMAS[record.__name__]["properties"].keys()
 
 
 async def test_a_pushed_reading_shows_in_the_results_the_estimate_and_the_history():
@@ -34,6 +33,7 @@ async def test_a_pushed_reading_shows_in_the_results_the_estimate_and_the_histor
         assert (await client.estimate("wind")).reading == 1e-7
         assert (await client.estimate()).reading == 1
         assert pushed.round in [each.round for each in await client.history("wind")]
+        assert [(it.id, it.reading, it.links) for it in await client.members()] == [("a", 1, ())]
         assert (await client.get("/v1/peers"))["peers"] == []
 
 
@@ -56,12 +56,13 @@ async def test_a_refusal_has_the_nodes_words_and_its_status(tmp_path):
 
 
 async def test_a_node_that_stops_or_is_silent_is_an_error():
-    node = await Node(lambda: 1, **QUICK | {"round": 3600}).__aenter__()
+    node = await Node(lambda: 1, **QUICK).__aenter__()
     async with Client(node.address) as client:
         await anext(results := client.results())
         await node.__aexit__()
         with pytest.raises(NodeError, match=node.address):
-            await anext(results)
+            async for _ in results:
+                pass
     with socket.create_server(("127.0.0.1", 0)) as silent:
         async with Client(f"127.0.0.1:{silent.getsockname()[1]}", timeout=0.05) as client:
             with pytest.raises(NodeError, match="no answer in time"):

@@ -83,9 +83,12 @@ def test_it_gives_verdicts_with_evidence_and_times_of_day_and_does_not_poll(brow
         def elapsed():
             return browser.evaluate("document.querySelector('progress').value")
 
-        asked, start = len(city.asked), elapsed()
-        wait_for(lambda: elapsed() > start + 3)
-        assert len(city.asked) <= asked + 1  # the history may still have been on its way
+        def is_quiet_for_three_seconds():
+            asked, start = len(city.asked), elapsed()
+            wait_for(lambda: elapsed() > start + 3)
+            return len(city.asked) == asked
+
+        wait_for(is_quiet_for_three_seconds, timeout=20)
         assert browser.complaints() == []
 
 

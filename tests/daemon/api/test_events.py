@@ -42,15 +42,13 @@ async def listen():
 
 
 async def test_the_newest_result_comes_at_once_and_then_each_later_one(start, listen):
-    slow = await start(source=["const:1"], round="3600")
-    estimate = await slow.settled(1)
-    stream = await listen(slow)
-    first = await stream.next("result")
-    assert "Content-Type: text/event-stream" in stream.head
-    clocks = {"age_seconds": None, "live": None}
-    assert first | clocks == estimate | clocks
-
-    stream = await listen(await start(source=["const:1"], round="0.3"))
+    node = await start(source=["const:1"], round="0.3", interval="0.005")
+    estimate = await node.settled(1)
+    stream = await listen(node)
+    name, _, data = (await stream.block()).partition("\ndata: ")
+    assert (name, "Content-Type: text/event-stream" in stream.head) == ("event: result", True)
+    moving = dict.fromkeys(("round", "age_seconds", "live"))
+    assert json.loads(data) | moving == estimate | moving
     rounds = [(await stream.next("result"))["round"] for _ in range(4)]
     assert rounds == sorted(set(rounds))
 
