@@ -20,4 +20,4 @@ async def hold_to(document, address, folder, *, examples):
     )
     output = (await process.communicate())[0].decode()
     assert process.returncode == 0, output
-    assert f"Tested: {len(paths)}" in output
+    assert f"Tested: {sum(map(len, paths.values()))}" in output

@@ -22,7 +22,7 @@ COMMANDS = {
     "status": "show a node's estimate and links, and what is wrong",
     "members": "show every member of the network, with those that need a visit first",
     "forget": "take a retired member off every node's roster",
-    "monitor": "watch many nodes on one page",
+    "monitor": "watch a network, keep its history and post its changes",
     "read": "try a sensor once",
     "judge": "find the broken sensors in a table of past readings",
     "plan": "turn a file of stations into a network",

@@ -24,8 +24,11 @@ log = logging.getLogger(__name__)
 _LOCAL_NODE = f"127.0.0.1:{DEFAULT_PORT}"
 
 EXAMPLES = {
-    "Watch two nodes, at http://127.0.0.1:8080": (
-        "gossipd monitor --node pi1.local:7380 --node pi2.local:7380"
+    "Watch a whole network through one node, at http://127.0.0.1:8080": (
+        "gossipd monitor --node pi1.local"
+    ),
+    "Keep its history, and post its changes to a phone": (
+        "gossipd monitor --node pi1.local --database history.db --webhook https://ntfy.sh/TOPIC"
     ),
 }
 

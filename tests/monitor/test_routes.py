@@ -144,8 +144,10 @@ async def test_schemathesis_finds_no_difference(start, watch, tmp_path):
         id="wild", source=["const:90", "wind=const:1"], peer=[a.address, dead.address]
     )
     await dead.stop()
-    monitor = await watch(f"{a.address}@1,2", *[node.address for node in (b, dead, odd, wild)])
-    await monitor.until(lambda items: items[-1]["outlier"], NODES)
+    monitor = await watch(
+        f"{a.address}@1,2", *[it.address for it in (b, dead, odd)], f"wild={wild.address}"
+    )
+    await monitor.until(lambda item: item["outlier"], f"{NODES}/wild/estimate")
     await monitor.until(
         lambda body: any(link["last_error"] for link in body["links"]), "/v1/network"
     )

@@ -1,8 +1,11 @@
 """The monitor's page and a node's, in a real browser over real processes."""
 
+import csv
+import json
 import subprocess
 import sys
 from contextlib import contextmanager
+from urllib.parse import quote
 
 import networkx as nx
 import pytest
@@ -10,6 +13,8 @@ from selenium.webdriver.common.keys import Keys
 
 from gossipd.cluster.processes import Cluster
 from tests.browser import PHONE
+from tests.monitor.process import monitor_process
+from tests.monitor.receiver import receiver
 from tests.support import wait_for
 
 pytestmark = pytest.mark.slow
@@ -60,6 +65,41 @@ def test_it_follows_a_new_reading_and_a_killed_node_goes_dark(browser):
         cluster["b"].start()
         browser.find(".station.healthy[data-node=b]")
         assert browser.complaints() == []
+
+
+def test_a_death_and_a_fault_at_the_far_end_are_named_everywhere_as_text(browser):
+    dead, broken, taken = "<img src=x>", "=1+1", []
+    readings = {"a": 10, "b": 11, "c": 12, "d": 13, "e": 14, broken: 120, dead: 12}
+    places = {id: [f"--position=47.55,{7.58 + k / 200}"] for k, id in enumerate(readings)}
+    flags = "--round=3", "--interval=0.02"
+    with (
+        Cluster(nx.path_graph(readings), readings, flags=flags, node_flags=places) as cluster,
+        receiver(taken) as hook,
+    ):
+        cluster.start()
+        near = cluster["a"].address
+        wait_for(lambda: (cluster["a"].estimate() or {}).get("nodes") == 7)
+        with monitor_process(f"--node={near}", f"--webhook=http://{hook}/hook") as monitor:
+            browser.open(f"http://{near}/")
+            browser.wait_for_text("#answer", "Trimmed mean of 7 readings")
+            cluster[dead].kill()
+            browser.wait_for_text("#attention li", f"{dead}Missing since")
+            browser.wait_for_text("#attention li", f"{broken}120.00 °CWild. It read 120")
+            assert {dead, broken} <= {*browser.texts("#map .label")}
+            assert (browser.texts("main img"), browser.complaints()) == ([], [])
+
+            wait_for(lambda: len(taken) >= 2)
+            table = monitor.text(f"v1/history?format=csv&station={quote(broken)}")
+        command = sys.executable, "-m", "gossipd", "members", near
+        first, second = subprocess.check_output(command, text=True).partition(dead)[2].split(broken)
+    assert ("missing" in first, "wild" in second) == (True, True)
+    *_, row = csv.DictReader(table.splitlines())
+    assert (row["station"], row["reading"], row["verdict"]) == (f"'{broken}", "120.0", "wild")
+    messages = [json.loads(body) for _, _, body in taken]
+    assert sorted((each["event"], *each["members"]) for each in messages) == [
+        ("missing", dead),
+        ("verdict", broken),
+    ]
 
 
 def test_a_split_shows_each_parts_answer_and_a_lost_monitor_is_admitted(browser):

@@ -1,36 +1,19 @@
 """Messages, as a receiver on loopback gets them."""
 
 import json
-from contextlib import contextmanager
 
 import pytest
-from aiohttp import web
 
 from gossipd.cluster.ports import reserve_ports
 from gossipd.monitor.alerts import teller
 from gossipd.monitor.alerts.webhook import parse_webhooks
 from gossipd.monitor.history.archive import Archive
-from tests.monitor.city import EVIDENCE, City, served
+from tests.monitor.city import EVIDENCE, City
 from tests.monitor.process import monitor_process
+from tests.monitor.receiver import receiver
 from tests.support import eventually, wait_for
 
 MARKUP = "<!channel> <img src=x> & *Zürich*"
-
-
-@contextmanager
-def receiver(taken, statuses=(), port=0):
-    """It answers with those statuses first, and keeps what it takes."""
-    statuses = iter(statuses)
-
-    async def take(request):
-        if (status := next(statuses, 200)) == 200:
-            taken.append((request.path, request.headers, await request.text()))
-        return web.Response(status=status, headers={"Location": "/elsewhere"})
-
-    app = web.Application()
-    app.router.add_post("/{path}", take)
-    with served(app, port) as address:
-        yield address
 
 
 @pytest.fixture
