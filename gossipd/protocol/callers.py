@@ -7,6 +7,8 @@ from gossipd.protocol.limits import MAX_CALLERS
 from gossipd.protocol.messages import Cause, Hello, Message, Refusal
 from gossipd.protocol.settings import Terms
 
+_UNHEARD_HELLOS = 8
+
 _TERMS = (
     (Cause.NETWORK, "--network"),
     (Cause.ALPHA, "--alpha"),
@@ -31,6 +33,8 @@ class Caller:
     last_word: float
     """Its first hello or its last exchange. More hellos show only that replies do not reach it."""
     reply: Message | None = None
+    hellos: int = 0
+    """Since its last exchange."""
 
 
 class Callers:
@@ -51,7 +55,14 @@ class Callers:
             if len(self._callers) >= MAX_CALLERS:
                 self._make_room(request.hello.name)
             caller = self._callers[key] = Caller(request.sender, request.hello.name, now, now)
+        caller.hellos = caller.hellos + 1 if request.hello else 0
         return caller
+
+    def deaf(self, since: float) -> list[str]:
+        """The ids of those that keep saying hello, which shows that no reply reaches them."""
+        recent = [caller for caller in self if caller.last_heard >= since]
+        hearing = {caller.name for caller in recent if caller.hellos < _UNHEARD_HELLOS}
+        return sorted({caller.name for caller in recent} - hearing)
 
     def _make_room(self, name: str) -> None:
         """Only at the cost of an earlier run of the same node. Any other may need its reply."""

@@ -189,7 +189,8 @@ class Round:
         if metric not in self.tallies:
             if len({metric, *self.tallies, *self._reserved}) <= MAX_METRICS:
                 self._open(metric)
-            elif len(self.refused) < MAX_METRICS:
+            # Until the places have been allotted, it may be another metric that has to go.
+            elif len(self._reserved) == MAX_METRICS > len(self.refused):
                 self.refused.add(metric)
         return self.tallies.get(metric)
 

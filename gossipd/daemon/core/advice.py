@@ -34,6 +34,7 @@ class Trouble(StrEnum):
     METRICS = "metrics"
     MINORITY = "minority"
     STATE = "state"
+    DEAF = "deaf"
 
 
 class Finding(NamedTuple):
@@ -143,6 +144,14 @@ def on_minority(result: Result) -> Finding:
 def on_refused_metric(metric: str) -> Finding:
     error = f"the metric {metric} is refused, since a network has at most {MAX_METRICS}"
     return Finding(Trouble.METRICS, metric, error, "check its spelling, or retire another")
+
+
+def on_deaf_caller(name: str) -> Finding:
+    error = f"{name} keeps calling, but no reply reaches it"
+    cure = (
+        "look for a firewall, a route or a radio that works one way, or too low a --timeout on it"
+    )
+    return Finding(Trouble.DEAF, name, error, cure)
 
 
 def on_state(folder: str, error: str) -> Finding:

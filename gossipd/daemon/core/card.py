@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from gossipd.daemon.core.advice import CLONE_ERROR, on_refused_metric
+from gossipd.daemon.core.advice import CLONE_ERROR, on_deaf_caller, on_refused_metric
 from gossipd.daemon.core.sensors import Sensor
 from gossipd.protocol.links import LinkState
 from gossipd.protocol.node import Node
@@ -36,6 +36,8 @@ def _find(sensors: Iterable[Sensor], node: Node | None) -> Iterator[str]:
         node.refused_metrics & {own.metric for own in node.roster.own.card.sensors}
     ):
         yield on_refused_metric(metric).error
+    for name in node.callers.deaf(node.round.started):
+        yield on_deaf_caller(name).error
     for link in node.links.values():
         if link.state is LinkState.REFUSED and link.last_failure and not link.is_to_self:
             yield f"peer {link.address} is refused: {link.last_failure[1].reason}"

@@ -1,6 +1,7 @@
 """What is wrong with a node now. `gossipd status`, /v1/health and the alerts all rest on this."""
 
 from collections.abc import Iterator
+from time import monotonic
 from typing import NamedTuple
 
 from gossipd.daemon.core import advice
@@ -26,6 +27,7 @@ _WARNINGS = {
     Trouble.METRICS,
     Trouble.MINORITY,
     Trouble.STATE,
+    Trouble.DEAF,
     Cause.SELF,
 }
 
@@ -97,6 +99,7 @@ def _node(node: Node, history: History) -> Iterator[Finding]:
         cure = f"{advice.longer_rounds(node.settings)}, or find what stalls this machine"
         yield Finding(Trouble.SHORT_ROUND, node.name, error, cure)
     yield from map(advice.on_refused_metric, sorted(node.refused_metrics))
+    yield from map(advice.on_deaf_caller, node.callers.deaf(monotonic() - node.settings.memory))
     if node.has_clone:
         yield Finding(Trouble.CLONE, node.name, advice.CLONE_ERROR, advice.CLONE_CURE)
 

@@ -109,7 +109,8 @@ class StateFolder:
 
 
 def _replace(path: Path, data: bytes) -> None:
-    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with suppress(FileExistsError):  # if it is no folder, the next step says so
+        path.parent.mkdir(mode=0o700, parents=True)
     draft = path.with_name(f"{path.name}.draft")
     try:
         with draft.open("wb") as file:
