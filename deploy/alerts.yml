@@ -21,11 +21,13 @@ groups:
             is {{ $labels.verdict }}
           description: It {{ $labels.evidence }}.
 
-      # Healthy sensors stand out now and then. One that has a verdict is not announced twice.
+      # Healthy sensors stand out now and then. One that has a verdict is not announced twice,
+      # and a part that is cut off has no trimmed mean to hold one against.
       - alert: GossipdSensorOutlier
         expr: >-
           gossipd_deviation and gossipd_outlier_rounds >= 3
           unless ignoring (verdict, evidence) gossipd_verdict{verdict!="ok"}
+          unless ignoring (sensor) gossipd_majority == 0
         for: 10m
         labels: {severity: warning}
         annotations:
@@ -76,6 +78,68 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} shares the id {{ $labels.subject }} with another node"
           description: Give each its own --id.
+
+      - alert: GossipdCutOff
+        expr: max by (job, instance) (gossipd_missing and gossipd_majority == 0)
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} is cut off from the majority, and misses {{ $value }} members"
+          description: Its figures are of its own part alone. Mend the links, or forget retired members.
+
+      # Only the majority is believed, and where a node speaks for all, the next rule has the names.
+      - alert: GossipdMembersMissing
+        expr: >-
+          max by (job) (gossipd_missing and gossipd_majority == 1) > 0
+          unless on (job) gossipd_member_present
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "The network does not hear {{ $value }} of its members"
+          description: "`gossipd members` names them, on any node."
+
+      # These three need a node that is scraped with members=true.
+      - alert: GossipdMemberMissing
+        expr: >-
+          max by (job, member) (gossipd_member_present and on (job, instance) gossipd_majority == 1)
+          == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.member }} is missing"
+          description: Check its power and network, or `gossipd forget` it if it is retired.
+
+      - alert: GossipdMemberSensorBroken
+        expr: >-
+          max by (job, member, metric, sensor, verdict, evidence) (gossipd_member_verdict{verdict!="ok"})
+          unless on (job, member) label_replace(gossipd_info, "member", "$1", "node", "(.*)")
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{ $labels.metric }}{{ with $labels.sensor }}@{{ . }}{{ end }} on {{ $labels.member }}
+            is {{ $labels.verdict }}
+          description: "{{ with $labels.evidence }}It {{ . }}.{{ end }}"
+
+      - alert: GossipdMemberProblem
+        expr: >-
+          max by (job, member) (gossipd_member_problems and gossipd_member_present == 1) > 0
+          unless on (job, member) label_replace(gossipd_info, "member", "$1", "node", "(.*)")
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.member }} reports a problem"
+          description: "`gossipd members` gives it, on any node."
+
+      - alert: GossipdCensusLost
+        expr: >-
+          count by (job, metric) (gossipd_result_info{method="gotrim"})
+          and count by (job, metric) (last_over_time(gossipd_result_info{method="census"}[1d]))
+        for: 30m
+        labels: {severity: info}
+        annotations:
+          summary: "{{ $labels.metric }} comes from GoTrim's average, no longer from a census"
+          description: Look for a node of the first release, an --anonymous one, or too many readings.
 
       # Counts alone would miss a split into equal halves, so they are held against the readings.
       - alert: GossipdNetworkSplit

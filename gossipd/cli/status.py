@@ -4,14 +4,19 @@ import argparse
 import json
 import time
 from collections.abc import Iterator
+from typing import Any
 
 from rich.console import Console
 
 from gossipd.cli import node_flags
 from gossipd.cli.layout import Row, ago, number, printable, show_table, terminal
 from gossipd.client.inquiry import Report, inquire
+from gossipd.mqtt.topics import sensor_key
 
 _WATCH_SECONDS = 1.0
+
+_Estimate = dict[str, Any]
+"""As /v1/estimate has it. That of an older node lacks some fields."""
 
 EXAMPLES = {
     "Ask the node on this machine": "gossipd status",
@@ -48,10 +53,13 @@ def run(args: argparse.Namespace) -> int:
 def _show(console: Console, report: Report) -> None:
     verdict, colour = ("healthy", "green") if report["healthy"] else ("unhealthy", "red")
     title = f"{report['node'] or 'The node'} at {report['address']} is {verdict}"
+    if any(map(_is_cut_off, report["estimates"])):
+        title += ", and cut off from the majority"
+        colour = "yellow" if report["healthy"] else colour
     console.print(title, style=f"bold {colour}", soft_wrap=True)
     for header, rows in [
         (("Metric", "Trimmed mean", "Reading", "Rank", "Result"), _estimates(report)),
-        (("Metric", "Source", "Gives"), _sources(report)),
+        (("Metric", "Source", "Gives", "Verdict"), _sources(report)),
         (("Peer", "Address", "Link", "Last exchange"), _links(report)),
     ]:
         show_table(console, header, list(rows))
@@ -68,20 +76,41 @@ def _estimates(report: Report) -> Iterator[Row]:
         if each["round"] is None:
             yield each["metric"], "-", "-", "-", "none yet"
             continue
-        reading = number(each["reading"]) + (" (outlier)" if each["outlier"] else "")
+        mean = _quantity(each["trimmed_mean"], each) + (" (cut off)" if _is_cut_off(each) else "")
+        reading = _quantity(each["reading"], each) + (" (outlier)" if each["outlier"] else "")
         rank = f"{number(each['rank'])} of {each['nodes'] or 0}"
-        state = "settled" if each["settled"] else f"unsettled ({each['unsettled_reason']})"
-        result = f"round {each['round']}, {state}, {ago(each['age_seconds'])}"
-        yield each["metric"], number(each["trimmed_mean"]), reading, rank, result
+        yield each["metric"], mean, reading, rank, _result(each)
+
+
+def _result(estimate: _Estimate) -> str:
+    parts = [
+        f"round {estimate['round']}",
+        estimate.get("method"),
+        "settled" if estimate["settled"] else f"unsettled ({estimate['unsettled_reason']})",
+        estimate.get("missing") and f"{estimate['missing']} missing",
+        ago(estimate["age_seconds"]),
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def _is_cut_off(estimate: _Estimate) -> bool:
+    return estimate.get("majority") is False
+
+
+def _quantity(value: float | None, estimate: _Estimate) -> str:
+    unit = None if value is None else estimate.get("unit")
+    return f"{number(value)} {unit}" if unit else number(value)
 
 
 def _sources(report: Report) -> Iterator[Row]:
+    """The evidence for a verdict is in its warning."""
+    estimates = {each["metric"]: each for each in report["estimates"]}
     for each in report["sources"]:
-        yield (
-            each["metric"],
-            each["source"],
-            "nothing" if each["error"] else number(each["reading"]),
-        )
+        metric, name = each["metric"], each.get("sensor")
+        estimate = estimates.get(metric, {})
+        verdicts = {own["sensor"]: own["verdict"] for own in estimate.get("sensors", ())}
+        gives = "nothing" if each["error"] else _quantity(each["reading"], estimate)
+        yield sensor_key(metric, name), each["source"], gives, verdicts.get(name) or "-"
 
 
 def _links(report: Report) -> Iterator[Row]:

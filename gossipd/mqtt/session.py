@@ -59,7 +59,8 @@ class Session:
         self._broker = broker
         self._topic = topic
         self._peek = list(peek)
-        self._subscription: int | None = None
+        self._unanswered: set[int | None] = set()
+        """The numbers of the requests for `topic`, until one is answered."""
         self._handlers = handlers
         self._will = will
         # Not the node's name: cloned cards share that, and would throw each other out.
@@ -140,6 +141,9 @@ class Session:
             while not self._ended.done():
                 client.loop_misc()  # pings, and ends a connection that has gone silent
                 await asyncio.wait([self._ended], timeout=KEEPALIVE_SECONDS / 10)
+                # Mosquitto drops even its answers while many retained messages are queued.
+                if self._unanswered and self.problem is None:
+                    self._unanswered.add(client.subscribe(self._topic)[1])
             return self._ended.result()
         finally:
             # With no DISCONNECT, the broker publishes the will for a clean stop as for a crash.
@@ -174,12 +178,13 @@ class Session:
         self.problem = None
         for each in self._peek:  # a broker deals with these in order, so no timer is needed
             client.subscribe(each)
-        _, self._subscription = client.subscribe(self._topic)
+        self._unanswered = {client.subscribe(self._topic)[1]}
         if self._peek:
             client.unsubscribe(self._peek)
 
     def _on_subscribe(self, _: Client, __: Any, number: int, codes: list[Any], *___: Any) -> None:
-        if number == self._subscription:
+        if number in self._unanswered:
+            self._unanswered.clear()
             self.may_subscribe = all(map(is_granted, codes))
             self._handlers.on_ready()
 

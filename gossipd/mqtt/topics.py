@@ -16,30 +16,43 @@ class Outlet:
     broker: Broker
     prefix: str
     discovery_prefix: str | None
+    speaks_for_members: bool = False
 
     @classmethod
     def parse(cls, text: str) -> "Outlet":
         url, query = split_query(text.strip())
         discovery = query.text("discovery") or "homeassistant"
+        members = query.choice("members", {"true": True, "false": False})
         broker, prefix = parse_broker(url, query)
         query.refuse_the_rest()
         is_off = discovery.lower() in ("off", "false")
         prefix = _checked(prefix.rstrip("/") or DEFAULT_PREFIX)
-        return cls(broker, prefix, None if is_off else _checked(discovery.rstrip("/")))
+        discovery_prefix = None if is_off else _checked(discovery.rstrip("/"))
+        return cls(broker, prefix, discovery_prefix, bool(members))
 
     def availability_topic(self, node: str) -> str:
         return f"{self.prefix}/{_level(node)}/availability"
 
     def state_topic(self, node: str, key: str) -> str:
-        return f"{self.prefix}/{_level(node)}/{quote(key, safe='@')}/state"
+        return f"{self.prefix}/{_level(node)}/{_key_level(key)}/state"
+
+    def member_topic(self, node: str, member: str, key: str | None = None) -> str:
+        """Of its presence, or of one of its sensors. A node writes only below its own name."""
+        sensor = f"/{_key_level(key)}" if key else ""
+        return f"{self.prefix}/{_level(node)}/members/{_level(member)}{sensor}/state"
 
     def discovery_topic(self, node: str) -> str:
         return f"{self.discovery_prefix}/device/{self.device_id(node)}/config"
 
+    def member_discovery_topic(self, node: str, member: str) -> str:
+        return f"{self.discovery_prefix}/device/{self.device_id(node)}/{identifier(member)}/config"
+
     def filters(self, node: str) -> list[str]:
         """They cover every state and discovery message that the node may ever have published."""
-        states = [f"{self.prefix}/{_level(node)}/+/state"]
-        return [*states, self.discovery_topic(node)] if self.discovery_prefix else states
+        own = f"{self.prefix}/{_level(node)}"
+        states = [f"{own}/+/state", f"{own}/members/+/state", f"{own}/members/+/+/state"]
+        devices = f"{self.discovery_prefix}/device/{self.device_id(node)}/#"
+        return [*states, devices] if self.discovery_prefix else states
 
     def device_id(self, node: str) -> str:
         """The prefix is part of it, since two networks may each have a node of this name."""
@@ -61,6 +74,10 @@ def _escape(character: re.Match[str]) -> str:
 
 def _level(name: str) -> str:
     return quote(name, safe="")
+
+
+def _key_level(key: str) -> str:
+    return quote(key, safe="@")
 
 
 def _checked(prefix: str) -> str:

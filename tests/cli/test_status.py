@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 import signal
 import socket
 import sys
@@ -10,9 +11,11 @@ import time
 import pytest
 
 from gossipd.cli.main import main
+from gossipd.daemon.reporting.notify import summary
 from tests.daemon import conftest
 from tests.daemon.peers.test_links import impostor
-from tests.support import config_of
+from tests.support import config_of, eventually
+from tests.village import FAST, HOSTILE, start_village
 
 start, key_file = conftest.start, conftest.key_file
 
@@ -42,14 +45,38 @@ async def test_a_healthy_node_shows_its_estimates_source_and_links(start, status
     assert (code, lines[0]) == (0, f"[bold]b :smile: at {b.address} is healthy")
     metric, mean, rest = lines[3].split(" ", 2)
     assert (metric, float(mean)) == ("temperature", pytest.approx(2.5, abs=0.03))
-    assert rest.startswith("4 2 of 2 round")
-    assert "temperature const:4 4" in lines
+    assert rest.startswith("°C 4 °C 2 of 2 round")
+    assert "temperature const:4 4 °C ok" in lines
     assert lines[-1].startswith(f"a {a.address} up")
     assert "calls this node" in (await status(f"http://{a.address}/"))[1]
     code, text = await status(a.address, "--json")
     report = json.loads(text)
     assert (code, report["healthy"], report["problems"], report["warnings"]) == (0, True, [], [])
     assert [each["reading"] for each in report["estimates"]] == [1, 7]
+
+
+async def test_a_verdict_has_its_evidence_and_a_part_that_is_cut_off_says_so(start, status, caplog):
+    async def shown(node):
+        return " ".join((await status(node.address))[1].split())
+
+    caplog.set_level("INFO")
+    nodes = await start_village(start)
+    await finds(nodes[HOSTILE], "verdict", "warnings")
+    text = await shown(nodes[HOSTILE])
+    assert "temperature const:70.7 70.7 °C wild" in text
+    assert "temperature is wild: it read 70.7 while" in text
+    assert "cut off" not in text
+
+    hall = nodes["hall"]
+    await nodes["mill"].stop()
+    await hall.until(lambda got: got["missing"] == 4 and got["settled"])
+    text = await shown(hall)
+    assert "is healthy, and cut off from the majority" in text
+    assert re.search(r"21 °C \(cut off\) 21 °C 1 of 1 round \d+, census, settled, 4 missing", text)
+    assert "temperature: cut off from the majority, trimmed mean 21," in summary(hall.service)
+    await eventually(lambda: "cut off from the majority: 4 members missing" in caplog.text)
+    await start(id="mill", peer=[nodes["relay"].address, nodes["school"].address], **FAST)
+    await eventually(lambda: "hears the majority again" in caplog.text)
 
 
 @pytest.mark.parametrize(

@@ -121,6 +121,88 @@ tests:
               summary: a shares the id pi with another node
               description: Give each its own --id.
 
+  - name: a part that is cut off says so, names no outlier, and is not believed on who is missing
+    interval: 1m
+    input_series:
+      - {series: 'gossipd_missing{job="j", instance="a", metric="t"}', values: 16x20}
+      - {series: 'gossipd_majority{job="j", instance="a", metric="t"}', values: 0x20}
+      - {series: 'gossipd_outlier_rounds{job="j", instance="a", metric="t"}', values: 3x20}
+      - {series: 'gossipd_deviation{job="j", instance="a", metric="t"}', values: 9x20}
+      - {series: 'gossipd_missing{job="j", instance="b", metric="t"}', values: 4x20}
+      - {series: 'gossipd_majority{job="j", instance="b", metric="t"}', values: 1x20}
+    alert_rule_test:
+      - {alertname: GossipdSensorOutlier, eval_time: 15m}
+      - alertname: GossipdCutOff
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {job: j, instance: a, severity: critical}
+            exp_annotations:
+              summary: a is cut off from the majority, and misses 16 members
+              description: Its figures are of its own part alone. Mend the links, or forget retired members.
+      - alertname: GossipdMembersMissing
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {job: j, severity: warning}
+            exp_annotations:
+              summary: The network does not hear 4 of its members
+              description: "`gossipd members` names them, on any node."
+
+  - name: one node speaks for all, but not for one that is scraped itself, nor while it is cut off
+    interval: 1m
+    input_series:
+      - {series: 'gossipd_info{instance="a", node="a"}', values: 1x20}
+      - {series: 'gossipd_missing{instance="a", metric="t"}', values: 1x20}
+      - {series: 'gossipd_majority{instance="a", metric="t"}', values: 1x20}
+      - {series: 'gossipd_member_present{instance="a", member="a"}', values: 1x20}
+      - {series: 'gossipd_member_problems{instance="a", member="a"}', values: 1x20}
+      - {series: 'gossipd_member_verdict{instance="a", member="a", verdict="wild"}', values: 1x20}
+      - {series: 'gossipd_member_present{instance="a", member="b"}', values: 0x20}
+      - {series: 'gossipd_member_problems{instance="a", member="b"}', values: 1x20}
+      - {series: 'gossipd_member_present{instance="a", member="c"}', values: 1x20}
+      - {series: 'gossipd_member_problems{instance="a", member="c"}', values: 2x20}
+      - series: 'gossipd_member_verdict{instance="a", member="c", metric="t", verdict="stuck", evidence="froze"}'
+        values: 1x20
+      - {series: 'gossipd_member_verdict{instance="a", member="d", verdict="ok"}', values: 1x20}
+      - {series: 'gossipd_majority{instance="b", metric="t"}', values: 0x20}
+      - {series: 'gossipd_member_present{instance="b", member="b"}', values: 1x20}
+      - {series: 'gossipd_member_present{instance="b", member="d"}', values: 0x20}
+    alert_rule_test:
+      - {alertname: GossipdMembersMissing, eval_time: 15m}
+      - alertname: GossipdMemberMissing
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {member: b, severity: warning}
+            exp_annotations:
+              summary: b is missing
+              description: Check its power and network, or `gossipd forget` it if it is retired.
+      - alertname: GossipdMemberSensorBroken
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {member: c, metric: t, verdict: stuck, evidence: froze, severity: warning}
+            exp_annotations: {summary: t on c is stuck, description: It froze.}
+      - alertname: GossipdMemberProblem
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {member: c, severity: warning}
+            exp_annotations:
+              summary: c reports a problem
+              description: "`gossipd members` gives it, on any node."
+
+  - name: a network that had a census, but not one that never does
+    interval: 1m
+    input_series:
+      - {series: 'gossipd_result_info{job="j", metric="t", method="census"}', values: 1x9 stale}
+      - {series: 'gossipd_result_info{job="j", metric="t", method="gotrim"}', values: _x10 1x40}
+      - {series: 'gossipd_result_info{job="k", metric="t", method="gotrim"}', values: 1x50}
+    alert_rule_test:
+      - alertname: GossipdCensusLost
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: {job: j, metric: t, severity: info}
+            exp_annotations:
+              summary: t comes from GoTrim's average, no longer from a census
+              description: Look for a node of the first release, an --anonymous one, or too many readings.
+
   - name: a split into equal halves, but not a relay or a count that is not settled
     interval: 1m
     input_series:

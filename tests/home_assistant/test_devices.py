@@ -2,17 +2,34 @@
 
 import pytest
 
+from tests.village import FAST, HOSTILE, SOURCES, start_village
+
 pytestmark = pytest.mark.slow
 
-FAST = {"round": "1", "interval": "0.01"}
 
+async def test_one_nodes_messages_make_a_device_of_each_member(home_assistant, mosquitto, start):
+    nodes = await start_village(start, mqtt=f"{mosquitto.url}?members=true")
+    shows = home_assistant.shows
+    broken = await shows(HOSTILE, {"Temperature verdict": "wild", "Temperature reading": "70.7"})
+    assert broken["Temperature verdict"]["evidence"].startswith("read 70.7 while")
+    assert broken["Temperature reading"]["unit_of_measurement"] == "°C"
+    assert (broken["Present"]["latitude"], broken["Present"]["longitude"]) == (0, 4)
+    await shows("mill", {"Wind reading": "4.0", "Temperature verdict": "ok"})
+    await shows("relay", {"Present": "on", "Temperature reading": None})
+    school = await shows("school", {"Temperature reading": "22.0", "Rain reading": "unknown"})
+    assert "push gives no rain" in school["Present"]["problems"][0]
+    await shows("hall", {"Temperature trimmed mean": "21.5", "Temperature cut off": "off"})
+    assert (await home_assistant.devices()).keys() == SOURCES.keys()
 
-async def test_a_broken_sensor_has_its_verdict_and_the_evidence(home_assistant, mosquitto, start):
-    node = await start(source=["const:70.7"], mqtt=mosquitto.url, **FAST)
-    for name in "ab":
-        await start(id=name, source=["const:21.5"], peer=[node.address], **FAST)
-    entities = await home_assistant.shows("node", {"Temperature verdict": "wild"})
-    assert entities["Temperature verdict"]["evidence"].endswith("it reports Fahrenheit")
+    await nodes["farm"].stop()
+    await shows("farm", {"Present": "off", "Temperature reading": "unknown"})
+    nodes["hall"].service.forget("farm")
+    await shows("farm", {"Present": None})
+    assert "farm" not in await home_assistant.devices()
+
+    await nodes["mill"].stop()
+    hall = await shows("hall", {"Temperature cut off": "on", "Temperature missing": "3"})
+    assert hall["Temperature trimmed mean"]["majority"] is False
     assert home_assistant.log == []
 
 

@@ -157,7 +157,7 @@ def node_document() -> Schema:
         "/v1/health": _get("health", "What is wrong, and the cure.", ref("Health")),
         "/v1/reading": {"put": _put_reading()},
         "/v1/gossip": {"post": _post_gossip()},
-        "/metrics": _get("metrics", "For Prometheus.", TEXT, media_type="text/plain"),
+        "/metrics": {"get": _get_metrics()},
     }
     return document("gossipd node", paths | COMMON_PATHS)
 
@@ -185,6 +185,18 @@ def _get_events() -> Schema:
         media_type="text/event-stream",
         parameters=[parameter("metric", "query", "By default all.")],
         errors={404: "The node has no such metric.", 429: "There are too many readers."},
+    )
+
+
+def _get_metrics() -> Schema:
+    members = parameter("members", "query", "With `true`, every member has series too.")
+    return operation(
+        "metrics",
+        "For Prometheus.",
+        TEXT,
+        media_type="text/plain",
+        parameters=[members | {"schema": {"type": "boolean"}}],
+        errors={400: "`members` is neither `true` nor `false`."},
     )
 
 

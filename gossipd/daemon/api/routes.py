@@ -127,7 +127,10 @@ class _Routes:
     async def metrics(self, request: web.Request) -> web.Response:
         from gossipd.daemon.reporting.prometheus import CONTENT_TYPE, exposition
 
-        text = exposition(self._service, examine(self._service, self._history))
+        if (members := request.query.get("members", "false")) not in ("true", "false"):
+            raise web.HTTPBadRequest(text=f"members is {members[:40]!r}; it must be true or false")
+        health = examine(self._service, self._history)
+        text = exposition(self._service, health, members=members == "true")
         # A host name that is not UTF-8 would otherwise cost the whole scrape.
         body = text.encode(errors="replace")
         return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE})

@@ -1,10 +1,12 @@
-"""The message from which Home Assistant makes a device of a node, with entities for each metric."""
+"""Messages from which Home Assistant makes a device of a node, with entities for each metric."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import ceil
 from typing import Any
 
 from gossipd import __version__
+from gossipd.daemon.reporting.members import MemberStates
 from gossipd.mqtt.topics import Outlet, identifier, sensor_key
 from gossipd.protocol.metrics import Metric
 from gossipd.protocol.settings import Settings
@@ -44,6 +46,24 @@ def discovery_message(
     return device.message(
         {"name": node, "sw_version": __version__}, outlet.availability_topic(node)
     )
+
+
+def member_discovery_message(
+    outlet: Outlet, node: str, member: MemberStates, settings: Settings
+) -> Json:
+    """Another node, as `node` hears it. Its names and words never become part of a template."""
+    name, version = member.presence["id"], member.presence["version"]
+    device = _Device(identifier(outlet.prefix, node, name), settings)
+    # With a latitude and a longitude, an entity shows on Home Assistant's map.
+    about = _attributes("problems", "latitude", "longitude", "majority")
+    presence = _flag({"device_class": "connectivity"} | about)
+    device.add("", outlet.member_topic(node, name), "present", presence)
+    for key, state in member.sensors.items():
+        metric = replace(settings.metric(state["metric"]), unit=state["unit"])
+        for entity in _of_a_sensor(_quantity(state["metric"], metric)):
+            device.add(key, outlet.member_topic(node, name, key), *entity)
+    named = {"name": name} | ({"sw_version": version} if version else {})
+    return device.message(named, outlet.availability_topic(node))
 
 
 class _Device:
@@ -88,16 +108,21 @@ def _quantity(name: str, metric: Metric) -> Json:
 
 
 def _of_the_network(quantity: Json) -> Iterator[_Entity]:
-    yield "trimmed_mean", _number(quantity)
-    yield "median", _number(quantity)
+    basis = _attributes("majority", "missing", "method")
+    yield "trimmed_mean", _number(quantity | basis)
+    yield "median", _number(quantity | basis)
     yield "nodes", _number(_DIAGNOSTIC)
+    yield "missing", _number(_DIAGNOSTIC)
+    cut_off = {"value_template": "{{ value_json.majority }}", "device_class": "problem"}
+    yield "cut_off", _flag(cut_off | {"payload_on": "False", "payload_off": "True"})
     yield "settled", _flag(_DIAGNOSTIC)
 
 
 def _of_a_sensor(quantity: Json) -> Iterator[_Entity]:
     yield "reading", _number(quantity)
-    yield "rank", _number(_DIAGNOSTIC)
-    yield "deviation", _number(_DIAGNOSTIC | {"suggested_display_precision": 1})
+    relative = _DIAGNOSTIC | _attributes("majority")
+    yield "rank", _number(relative)
+    yield "deviation", _number(relative | {"suggested_display_precision": 1})
     yield "outlier", _flag({"device_class": "problem"})
     yield "verdict", {"platform": "sensor"} | _attributes("evidence")
 

@@ -7,6 +7,7 @@ from gossipd.daemon.core.advice import (
     CURES,
     PERSISTENT,
     advice_on,
+    on_minority,
     on_outlier,
     on_refused_metric,
     on_trimming,
@@ -25,6 +26,8 @@ class Journal:
     def __init__(self, service: Service) -> None:
         self._service = service
         self._disagreements: dict[str, set[str]] = {}
+        self._cut_off_in: int | None = None
+        """The last round in which the node was, until it no longer is."""
 
     def note(self, event: Event) -> None:
         match event:
@@ -32,12 +35,23 @@ class Journal:
                 _log_link(link)
             case Published(result, final=True):
                 _log_result(self._service.config.settings, result)
+                self._log_majority(result)
                 self._log_outliers(result)
                 self._log_disagreements(result.metric)
             case CloneFound():
                 log.warning(CLONE)
             case MetricRefused(metric):
                 log.warning("%s", on_refused_metric(metric))
+
+    def _log_majority(self, result: Result) -> None:
+        """A line when the node is cut off and one when that ends, however many metrics it has."""
+        if not result.majority:
+            if self._cut_off_in is None:
+                log.warning("%s", on_minority(result))
+            self._cut_off_in = result.round
+        elif self._cut_off_in is not None and result.round > self._cut_off_in + 1:
+            log.info("this node hears the majority again")
+            self._cut_off_in = None
 
     def _log_outliers(self, result: Result) -> None:
         """Not at once, or a reading that hovers at the threshold would fill the log."""

@@ -11,8 +11,8 @@ from collections.abc import MutableMapping
 from time import monotonic, monotonic_ns
 
 from gossipd.daemon.core.service import Service
-from gossipd.protocol.estimate import Estimate
 from gossipd.protocol.links import LinkState
+from gossipd.protocol.results import Result
 
 log = logging.getLogger(__name__)
 
@@ -100,16 +100,19 @@ def summary(service: Service) -> str:
         if (error := sensor.error)
     ]
     parts += [
-        f"{metric}: {_figures(result.estimate)}" for metric, result in node.results.newest.items()
+        f"{metric}: {_figures(result)}" for metric, result in node.results.newest.items()
     ] or ["no result yet"]
     return "; ".join(parts)
 
 
-def _figures(estimate: Estimate) -> str:
-    figures = []
+def _figures(result: Result) -> str:
+    estimate = result.estimate
+    figures = [] if result.majority else ["cut off from the majority"]
     if estimate.trimmed_mean is not None:
         figures.append(f"trimmed mean {estimate.trimmed_mean:g}")
     if estimate.rank is not None:
         figures.append(f"rank {estimate.rank:g} of {estimate.nodes}")
     figures.append("settled" if estimate.settled else f"not settled ({estimate.unsettled})")
+    if result.missing:
+        figures.append(f"{result.missing} missing")
     return ", ".join(figures)

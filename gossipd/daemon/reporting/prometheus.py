@@ -10,17 +10,20 @@ from gossipd import __version__
 from gossipd.daemon.core import views
 from gossipd.daemon.core.health import Health
 from gossipd.daemon.core.service import Service
+from gossipd.daemon.reporting.members import member_states
 from gossipd.daemon.reporting.states import Json, own_sensors, own_state
 from gossipd.protocol.links import LinkState
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
-_Sample = tuple[Mapping[str, str | None], float | None]
+_Sample = tuple[Mapping[str, object], float | None]
 
 # The fields of /v1/estimate that are series under the same name.
 _RESULT_FIELDS = {
     "settled": "1 if the count and rank are exact and the trimmed mean is within the tolerance.",
     "nodes": "The connected nodes that had a reading.",
+    "missing": "Members that were not heard in the round.",
+    "majority": "0 if half or more were not: the figures are those of a part that is cut off.",
     "trimmed_mean": "The mean of the readings kept.",
     "median": "Of all readings.",
     "winsorized_mean": "The mean with each trimmed reading moved to its cut.",
@@ -36,13 +39,23 @@ _SENSOR_FIELDS = {
     "outlier": "1 if the deviation is beyond the threshold.",
     "outlier_rounds": "For how many rounds running the reading has been an outlier.",
 }
+_PRESENCE_FIELDS = {
+    "present": "1 if the member was heard in the round.",
+    "last_seen_seconds": "Since the last round in which it was heard began.",
+}
+_MEMBER_FIELDS = {
+    "reading": "A member's, in the newest result.",
+    **{field: _SENSOR_FIELDS[field] for field in ("rank", "deviation", "outlier")},
+}
 _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
 
 
-def exposition(service: Service, health: Health) -> str:
+def exposition(service: Service, health: Health, *, members: bool = False) -> str:
     estimates = [views.estimate_view(service, each) for each in service.gossip.node.results.newest]
     parts = [_node(service), _results(estimates), _sensors(service, estimates)]
     parts += [_health(service, health), _traffic(service)]
+    if members:
+        parts.append(_members(service))
     return "".join(family for part in parts for family in part)
 
 
@@ -58,7 +71,7 @@ def _node(service: Service) -> Iterator[str]:
 
 def _results(estimates: list[Json]) -> Iterator[str]:
     shown = [(_only(each, "metric"), each) for each in estimates]
-    about = [(_only(each, "metric", "unit"), 1) for each in estimates]
+    about = [(_only(each, "metric", "unit", "method"), 1) for each in estimates]
     yield _family("result_info", "What the newest result's figures are.", about)
     for field, meaning in _RESULT_FIELDS.items():
         yield _family(field, meaning, [(labels, view[field]) for labels, view in shown])
@@ -78,6 +91,27 @@ def _sensors(service: Service, estimates: list[Json]) -> Iterator[str]:
     labels = "metric", "sensor", "verdict", "evidence"
     verdicts = [(_only(each, *labels), 1) for each in states if each["verdict"]]
     yield _family("verdict", "1 for the verdict that each of this node's sensors has.", verdicts)
+
+
+def _members(service: Service) -> Iterator[str]:
+    members = member_states(service.gossip.node, views.metrics(service))
+    nodes = [({"member": name}, member.presence) for name, member in members.items()]
+    about = [(who | _only(each, "version", "latitude", "longitude"), 1) for who, each in nodes]
+    yield _family("member_info", "Names each member.", about)
+    for field, meaning in _PRESENCE_FIELDS.items():
+        yield _family(f"member_{field}", meaning, [(who, each[field]) for who, each in nodes])
+    problems = [(who, len(each["problems"])) for who, each in nodes]
+    yield _family("member_problems", "How many the member reports.", problems)
+    sensors = [
+        ({"member": name} | _only(state, "metric", "sensor"), state)
+        for name, member in members.items()
+        for state in member.sensors.values()
+    ]
+    for field, meaning in _MEMBER_FIELDS.items():
+        yield _family(f"member_{field}", meaning, [(who, each[field]) for who, each in sensors])
+    judged = [(who, each) for who, each in sensors if each["verdict"]]
+    verdicts = [(who | _only(each, "verdict", "evidence"), 1) for who, each in judged]
+    yield _family("member_verdict", "1 for the verdict that each member's sensor has.", verdicts)
 
 
 def _health(service: Service, health: Health) -> Iterator[str]:
@@ -127,6 +161,7 @@ def _family(name: str, meaning: str, samples: Iterable[_Sample]) -> str:
     return f"# HELP {name} {meaning}\n# TYPE {name} {kind}\n{''.join(lines)}" if lines else ""
 
 
-def _labels(labels: Mapping[str, str | None]) -> str:
-    pairs = ",".join(f'{key}="{text.translate(_ESCAPES)}"' for key, text in labels.items() if text)
+def _labels(labels: Mapping[str, object]) -> str:
+    known = {name: str(value) for name, value in labels.items() if value is not None}
+    pairs = ",".join(f'{name}="{text.translate(_ESCAPES)}"' for name, text in known.items())
     return f"{{{pairs}}}" if pairs else ""

@@ -6,10 +6,15 @@ import logging
 from paho.mqtt.client import MQTTMessage
 
 from gossipd.daemon.core.service import Service
-from gossipd.daemon.core.views import estimate_view
-from gossipd.daemon.reporting.discovery import EXPIRY_ROUNDS, discovery_message
+from gossipd.daemon.core.views import estimate_view, metrics
+from gossipd.daemon.reporting.discovery import (
+    EXPIRY_ROUNDS,
+    discovery_message,
+    member_discovery_message,
+)
+from gossipd.daemon.reporting.members import member_states
 from gossipd.daemon.reporting.retained import Retained
-from gossipd.daemon.reporting.states import own_sensors, own_state
+from gossipd.daemon.reporting.states import Json, own_sensors, own_state
 from gossipd.mqtt.session import Handlers, Session
 from gossipd.mqtt.topics import Outlet, sensor_key
 from gossipd.protocol.events import Event, Published, RoundBegan
@@ -29,18 +34,28 @@ class Publisher:
         handlers = Handlers(self._on_message, self._on_problem, self._on_ready)
         will, peek = (self._availability, "offline"), outlet.filters(node.name)
         self._session = Session(outlet.broker, self._availability, handlers, will, peek)
-        self._is_ready = False
+        self._is_ready = self._is_due = False
         self._retained = Retained(self._retain, EXPIRY_ROUNDS * node.settings.terms.round_seconds)
         self._update()
 
     def note(self, event: Event) -> None:
-        if isinstance(event, Published | RoundBegan):
+        if isinstance(event, Published | RoundBegan) and not self._is_due:
+            self._is_due = True
             asyncio.get_running_loop().call_soon(self._update)
 
     async def close(self) -> None:
         await self._session.close()
 
     def _update(self) -> None:
+        self._is_due = False
+        devices: dict[str, Json] = {}
+        states: dict[str, Json] = {}
+        self._add_own(devices, states)
+        if self._outlet.speaks_for_members:
+            self._add_members(devices, states)
+        self._retained.show(devices, states)
+
+    def _add_own(self, devices: dict[str, Json], states: dict[str, Json]) -> None:
         outlet, name, results = self._outlet, self._node.name, self._node.results.newest
         # A metric whose sensors have all failed becomes unknown, and keeps its entities.
         measured = [sensor.metric for sensor in self._service.sensors.by_key.values()]
@@ -48,7 +63,6 @@ class Publisher:
         gone = [metric for metric in self._metrics if metric not in current]
         self._metrics = sorted(current + gone[:MAX_METRICS])
         sensors = {metric: own_sensors(self._service, metric) for metric in self._metrics}
-        devices, states = {}, {}
         if outlet.discovery_prefix and sensors:
             device = discovery_message(outlet, name, sensors, self._node.settings)
             devices[outlet.discovery_topic(name)] = device
@@ -57,7 +71,19 @@ class Publisher:
             for sensor in {None, *names}:
                 topic = outlet.state_topic(name, sensor_key(metric, sensor))
                 states[topic] = own_state(estimate, sensor)
-        self._retained.show(devices, states)
+
+    def _add_members(self, devices: dict[str, Json], states: dict[str, Json]) -> None:
+        outlet, node = self._outlet, self._node
+        for name, member in member_states(node, metrics(self._service)).items():
+            if name == node.name:
+                continue
+            if outlet.discovery_prefix:
+                device = member_discovery_message(outlet, node.name, member, node.settings)
+                devices[outlet.member_discovery_topic(node.name, name)] = device
+            del member.presence["last_seen_seconds"]  # a retained message cannot grow older
+            states[outlet.member_topic(node.name, name)] = member.presence
+            for key, state in member.sensors.items():
+                states[outlet.member_topic(node.name, name, key)] = state
 
     def _retain(self, topic: str, payload: str) -> None:
         if self._is_ready:  # until then it would cover up what the broker has kept

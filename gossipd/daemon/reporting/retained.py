@@ -61,7 +61,7 @@ class Retained:
     def _keep_blank(self, topic: str, state: Json) -> None:
         """It outlasts its entities, which would complain of an empty message."""
         blank = {key: value if key in _NAMES else None for key, value in state.items()}
-        if state["metric"]:
+        if state["node"]:
             self._keep(topic, blank, 2 * self._grace_seconds)
 
     def _keep(self, topic: str, message: Json, seconds: float) -> None:

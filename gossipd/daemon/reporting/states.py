@@ -7,7 +7,7 @@ from gossipd.daemon.core.service import Service
 Json = dict[str, Any]
 
 _OF_THE_NETWORK = (
-    *("round", "settled", "unit"),
+    *("round", "settled", "method", "missing", "majority", "unit"),
     *("nodes", "trimmed_mean", "median", "mean"),
 )
 _OF_A_SENSOR = "reading", "rank", "deviation", "outlier", "verdict", "evidence"

@@ -52,7 +52,7 @@ async def test_discovery_and_state_arrive_also_after_the_broker_restarts(start, 
         config = await message(newest, DISCOVERY, availability_topic=AVAILABILITY)
         assert (config["device"]["name"], config["origin"]["name"]) == ("node", "gossipd")
         components = config["components"]
-        assert len({each["unique_id"] for each in components.values()}) == len(components) == 13
+        assert len({each["unique_id"] for each in components.values()}) == len(components) == 17
         assert components["temperature__trimmed-mean"]["unit_of_measurement"] == "°C"
         for each in components.values():
             field = re.fullmatch(r"{{ value_json\.(\w+) }}", each["value_template"])[1]
@@ -86,6 +86,21 @@ def test_a_killed_node_goes_offline(mosquitto):
         finally:
             process.kill()
     wait_for(lambda: newest[AVAILABILITY] == "offline")
+
+
+async def test_a_subscription_that_the_broker_never_answers_is_made_again(
+    start, mosquitto, monkeypatch
+):
+    """As from mosquitto 2.0.20, when thousands of retained messages fill its queue."""
+    lost = []
+    with monkeypatch.context() as patch:
+        patch.setattr("gossipd.mqtt.session.KEEPALIVE_SECONDS", 5)
+        handle = "paho.mqtt.client.Client._handle_suback"
+        patch.setattr(handle, lambda _: lost.append(1))
+        await start(mqtt=mosquitto.start().url)
+        await eventually(lambda: len(lost) >= 5)  # four filters to peek at, and the topic
+    newest = mosquitto.watch()
+    await eventually(lambda: newest.get(AVAILABILITY) == "online")
 
 
 async def test_the_will_of_an_earlier_life_is_corrected(start, mosquitto):
@@ -189,7 +204,7 @@ def test_no_two_names_share_a_topic_or_an_id():
         outlet = Outlet.parse(f"mqtt://localhost/{prefix}")
         device = discovery_message(outlet, node, dict.fromkeys(metrics, (None, "b")), Settings())
         components = device["components"]
-        assert len(components) == 14 * len(metrics)
+        assert len(components) == 16 * len(metrics)
         seen += [outlet.availability_topic(node), outlet.discovery_topic(node)]
         seen += [outlet.state_topic(node, metric) for metric in metrics]
         seen += [each["unique_id"] for each in components.values()]
@@ -204,6 +219,7 @@ def test_no_two_names_share_a_topic_or_an_id():
         ("mqtt://pi:s3same@localhost/a/#", r"no \+ or #"),
         ("mqtt://pi:s3same@localhost/$SYS", r"no \$ in front"),
         ("mqtt://pi:s3same@localhost?discovery=+", r"no \+ or #"),
+        ("mqtt://pi:s3same@localhost?members=all", "it must be true or false"),
         ("mqtt://pi:s3same@localhost?path=t", "'path' is unknown"),
     ],
 )
