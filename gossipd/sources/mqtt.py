@@ -72,7 +72,10 @@ class Mqtt(Source):
     def trouble(self) -> str | None:
         if not self._session.may_subscribe:
             return "the broker does not allow this topic"
-        return self._session.problem
+        # A long max_age is for a device that seldom speaks, not one that speaks of other things.
+        taken_at = self._last.taken_at if isinstance(self._last, Reading) else None
+        is_overdue = taken_at is not None and monotonic() - taken_at > STALE_SECONDS
+        return self._session.problem or (self._passed_over if is_overdue else None)
 
     def silence(self) -> str:
         # Mosquitto grants a topic that its access list forbids, and then sends nothing.

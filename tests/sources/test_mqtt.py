@@ -173,6 +173,17 @@ async def test_a_stale_reading_says_what_comes_in_its_place(mosquitto, clock):
         await gives(source, "900; no message has had 't'; the last had numbers at 'renamed'")
 
 
+async def test_a_renamed_field_is_named_even_if_the_last_reading_never_goes_stale(mosquitto, clock):
+    async with subscribed(mosquitto.start(), "t?path=t&max_age=inf") as source:
+        mosquitto.publish("t", {"t": 1})
+        await gives(source, 1)
+        mosquitto.publish("t", {"renamed": 1})
+        await eventually(lambda: source._passed_over)
+        assert source.trouble() is None
+        clock.now += 901
+        assert (await source.read(), "numbers at 'renamed'" in source.trouble()) == (1, True)
+
+
 async def test_the_topic_and_the_bytes_of_a_message_reach_the_selector(mosquitto):
     async with subscribed(mosquitto.start(), "rtl_433/+/17/#?offset=0") as source:
         mosquitto.publish("rtl_433/Acurite/17/temperature_F", b"70.7\0")

@@ -21,6 +21,7 @@ class Trouble(StrEnum):
 
     SOURCE = "source"
     REPEATING = "repeating"
+    BROKER = "broker"
     SHORT_ROUND = "short_round"
     NO_READINGS = "no_readings"
     SAMPLED = "sampled"
@@ -157,6 +158,11 @@ def on_deaf_caller(name: str) -> Finding:
 def on_state(folder: str, error: str) -> Finding:
     cure = "free the disk or make it writable; until then a restart forgets what is new"
     return Finding(Trouble.STATE, folder, error, cure)
+
+
+def on_broker(broker: str, why: str) -> Finding:
+    cure = "check the broker and --mqtt; the gossip goes on, and the node keeps trying"
+    return Finding(Trouble.BROKER, broker, f"not publishing to {broker}: {why}", cure)
 
 
 def source_cure(spec: object) -> str:

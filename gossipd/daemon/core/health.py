@@ -16,6 +16,7 @@ from gossipd.verdicts.verdict import Verdict
 
 _WARNINGS = {
     Trouble.REPEATING,
+    Trouble.BROKER,
     Trouble.SAMPLED,
     Trouble.VERDICT,
     Trouble.OUTLIER,
@@ -45,6 +46,8 @@ def examine(service: Service, history: History) -> Health:
     findings += [*_results(node), *_node(node, history), *_alone(service)]
     if service.state.error:
         findings.append(advice.on_state(str(service.state.path), service.state.error))
+    if service.config.mqtt and service.broker_error:
+        findings.append(advice.on_broker(str(service.config.mqtt.broker), service.broker_error))
     return Health(
         problems=[finding for finding in findings if finding.cause not in _WARNINGS],
         warnings=[finding for finding in findings if finding.cause in _WARNINGS],

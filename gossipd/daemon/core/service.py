@@ -49,6 +49,8 @@ class Service:
         self.listeners: list[Callable[[Event], None]] = []
         """Each sees every event, in the middle of a protocol step, so it must only take note."""
         self.closers: list[Callable[[], Awaitable[None]]] = [self.sensors.close]
+        self.broker_error: str | None = None
+        """Why `--mqtt` does not publish."""
         self._relay_reasons: dict[tuple[int, str], str] = {}
 
     async def start(self, look_up: LookUp = system_look_up) -> None:

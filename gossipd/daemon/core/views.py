@@ -63,7 +63,7 @@ def result_view(result: Result | None) -> Json:
         "unsettled_reason": estimate.unsettled,
         "age_seconds": _age(result.published_at if result else None),
         **_figures(estimate),
-        "method": estimate.method if result else None,
+        "method": None if estimate.trimmed_mean is None else estimate.method,
         "missing": result.missing if result else None,
         "majority": result.majority if result else None,
         "sampled": estimate.unsettled is Unsettled.SAMPLED,

@@ -30,7 +30,6 @@ class Publisher:
         self._node = node = service.gossip.node
         self._availability = outlet.availability_topic(node.name)
         self._metrics: list[str] = []
-        self._logged_problem: str | None = None
         handlers = Handlers(self._on_message, self._on_problem, self._on_ready)
         will, peek = (self._availability, "offline"), outlet.filters(node.name)
         self._session = Session(outlet.broker, self._availability, handlers, will, peek)
@@ -91,7 +90,7 @@ class Publisher:
 
     def _on_ready(self) -> None:
         log.info("publishing to %s/%s", self._outlet.broker, self._outlet.prefix)
-        self._logged_problem, self._is_ready = None, True
+        self._service.broker_error, self._is_ready = None, True
         self._retained.send_all()
         self._retain(self._availability, "online")  # last, so it vouches for nothing old
 
@@ -104,6 +103,6 @@ class Publisher:
             self._retain(self._availability, "online")
 
     def _on_problem(self, problem: str) -> None:
-        if problem != self._logged_problem:
+        if problem != self._service.broker_error:
             log.warning("not publishing to %s: %s", self._outlet.broker, problem)
-        self._logged_problem, self._is_ready = problem, False
+        self._service.broker_error, self._is_ready = problem, False

@@ -166,6 +166,11 @@ async def test_rounds_go_on_past_a_frozen_broker_and_a_dead_one_is_logged_once(
     await eventually(lambda: "Connection refused" in caplog.text)
     await rounds_pass(4)
     assert caplog.text.count("Connection refused") == 1
+    health = await node.get("/v1/health")
+    [why] = (each["error"] for each in health["warnings"] if each["cause"] == "broker")
+    assert why == f"not publishing to {mosquitto.url}: cannot reach the broker: Connection refused"
+    mosquitto.start()
+    await node.until(lambda got: "broker" not in str(got), "/v1/health")
 
 
 async def test_no_password_reaches_a_log_or_a_route(start, mosquitto, tmp_path, caplog):
