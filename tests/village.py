@@ -5,7 +5,7 @@ HOSTILE = '<img src=x> {{ 1/0 }} "Süd"/#'
 SOURCES = {
     "hall": ["const:21"],
     "relay": [],
-    "mill": ["const:20", "wind=const:4"],
+    "mill": ["const:20", "wind@roof=const:4", "wind@yard=const:2"],
     "school": ["const:22", "rain=push"],
     HOSTILE: ["const:70.7"],
     "farm": ["const:21.5"],

@@ -14,7 +14,7 @@ async def test_one_nodes_messages_make_a_device_of_each_member(home_assistant, m
     assert broken["Temperature verdict"]["evidence"].startswith("read 70.7 while")
     assert broken["Temperature reading"]["unit_of_measurement"] == "°C"
     assert (broken["Present"]["latitude"], broken["Present"]["longitude"]) == (0, 4)
-    await shows("mill", {"Wind reading": "4.0", "Temperature verdict": "ok"})
+    await shows("mill", {"Wind@roof reading": "4.0", "Wind@yard verdict": "ok"})
     await shows("relay", {"Present": "on", "Temperature reading": None})
     school = await shows("school", {"Temperature reading": "22.0", "Rain reading": "unknown"})
     assert "push gives no rain" in school["Present"]["problems"][0]

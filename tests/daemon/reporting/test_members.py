@@ -1,14 +1,14 @@
 """One node speaks for all: to a real Prometheus, for Grafana, and to a real broker."""
 
+import asyncio
 import json
 import re
 from string import Template
 
-import pytest
-
+from gossipd.cli.main import main
 from tests.daemon.reporting.test_mqtt import message
 from tests.mosquitto import mosquitto  # noqa: F401
-from tests.prometheus import RULES, needs_prometheus, promtool, scrape, scraping
+from tests.prometheus import RULES, needs_prometheus, promtool, samples, scrape, scraping
 from tests.support import eventually
 from tests.village import FAST, HOSTILE, SOURCES, start_village
 
@@ -62,6 +62,22 @@ async def test_prometheus_answers_each_query_of_the_dashboard_from_one_node(star
         await ask('ALERTS{alertname="GossipdCutOff"}')
 
 
+async def test_each_sensor_of_a_gateway_has_its_series_topic_and_row(start, mosquitto, capsys):
+    newest = mosquitto.start().watch()
+    sources = [f"temperature@{k}=const:{value}" for k, value in enumerate([20, 20, 85])]
+    node = await start(source=sources, mqtt=mosquitto.url, **FAST)
+    state = "gossipd/node/temperature{}/state".format
+    await message(newest, state("@2"), sensor="2", reading=85, rank=3, verdict="wild")
+    await message(newest, state("@0"), sensor="0", reading=20, verdict="ok", evidence=None)
+    await message(newest, state(""), nodes=3, median=20, reading=None)
+    found = samples(await scrape(node))
+    for name, value in ("reading", 85), ("outlier", 1), ("source_up", 1):
+        assert found[f'gossipd_{name}{{metric="temperature",sensor="2"}}'] == value
+    assert sum(series.startswith("gossipd_reading") for series in found) == 3
+    await asyncio.to_thread(main, ["status", node.address])
+    assert "temperature@2 const:85 85 °C wild" in " ".join(capsys.readouterr().out.split())
+
+
 async def test_members_are_exported_only_on_request_and_clones_only_once(start):
     node = await start(id="a", source=["const:1"], **FAST)
     for _ in range(2):
@@ -77,11 +93,10 @@ async def test_members_are_exported_only_on_request_and_clones_only_once(start):
 async def test_the_broker_hears_of_each_member_until_the_node_stops_speaking_for_all(
     start, mosquitto
 ):
-    pytest.importorskip("paho.mqtt")
     newest = mosquitto.start().watch()
     nodes = await start_village(start, mqtt=f"{mosquitto.url}?members=true")
     members = "gossipd/hall/members"
-    await message(newest, f"{members}/mill/wind/state", id="mill", reading=4, majority=True)
+    await message(newest, f"{members}/mill/wind@roof/state", id="mill", reading=4, majority=True)
     await message(newest, f"{members}/farm/temperature/state", reading=21.5, rank=3, unit="°C")
     await message(newest, f"{members}/relay/state", present=True, latitude=0, longitude=1)
     assert f"{members}/relay/temperature/state" not in newest
