@@ -101,8 +101,7 @@ class Node:
         calls = self._retry(now) if now >= self._survey.next_retry else []
         if now >= self._pacer.next_tick:
             self._review(now)
-            if link := self._choose_link(now):
-                calls.append(self.call(now, link))
+            calls += [self.call(now, link) for link in self._choose_links(now)]
         return calls
 
     def call(self, now: float, link: Link) -> Call:
@@ -181,7 +180,7 @@ class Node:
     def _is_waiting(self) -> bool:
         return self._publishing.is_checked and not self.roster.is_complete
 
-    def _choose_link(self, now: float) -> Link | None:
+    def _choose_links(self, now: float) -> list[Link]:
         idle = [link for link in self.links.values() if link.is_idle]
         is_checked, is_waiting = self._publishing.is_checked, self._is_waiting
         needed = [
@@ -195,7 +194,11 @@ class Node:
             self._pacer.hurry(now)
         else:
             self._pacer.rest(now, is_polling=bool(polled) or len(idle) < len(self.links))
-        return self._pacer.choose(now, needed, polled, idle)
+        chosen = self._pacer.choose(now, needed, polled, idle)
+        urgent = [
+            link for link in needed if link is not chosen and self.roster.is_urgent(now, link)
+        ]
+        return [chosen, *urgent] if chosen else []
 
     # Answering
 

@@ -115,7 +115,7 @@ def draw_scenario(seed: int) -> Scenario:
 
 def _graph(rng: Random) -> tuple[str, nx.Graph]:
     """Small ones meet the most kinds of race per exchange, and large ones the most at once."""
-    low, high = rng.choices([(1, 8), (9, 30), (32, 42), (105, 105)], [680, 100, 216, 4])[0]
+    low, high = rng.choices([(1, 8), (9, 30), (31, 36), (105, 105)], [690, 95, 213, 2])[0]
     n = rng.randint(low, high)
     shapes: dict[str, Callable[[], nx.Graph]] = {
         "city": lambda: generate(n, rng.randrange(2**32)).graph,

@@ -42,11 +42,11 @@ class Attendance(NamedTuple):
 
 
 def members_of(roll: Roll, own: Member) -> list[Member]:
-    """With any id that a walker's card links to, even if its own card never came."""
+    """With any id that a card links to, even if its own card never came."""
     members = [member for member in roll.latest() if member.entry.mark is not Mark.FORGOTTEN]
     if not roll.walkers_of(own.card.name):
         members = [own, *(member for member in members if member.card.name != own.card.name)]
-    linked = {name for entry, card in members if not entry.absence for name in card.links}
+    linked = {name for _, card in members for name in card.links}
     unknown = linked.difference(roll.by_name, [own.card.name])
     return members + [bare(name, Mark.ABSENT) for name in sorted(unknown)]
 

@@ -7,6 +7,7 @@ from math import ceil
 from gossipd.protocol.callers import Caller
 from gossipd.protocol.limits import RETENTION_SECONDS
 from gossipd.protocol.links import Link
+from gossipd.protocol.messages import Cause
 from gossipd.protocol.roster.attendance import members_of
 from gossipd.protocol.roster.cards import Card, Description, describe, with_links
 from gossipd.protocol.roster.entries import Entry, Mark, Member, bare
@@ -104,8 +105,8 @@ class Roster:
             return
         self.spread.is_stalled |= now - self._last_progress > _STALL * self._settings.interval
         has_waited = now - self._booted >= self._settings.boot_patience
-        if not self._is_sure and (has_waited or self._is_late):
-            self._is_sure = not self.ties.may_grow(now, links, callers)
+        if not self._is_sure and (has_waited or (self._is_late and self._has_caught_up)):
+            self._is_sure = not self.ties.may_grow(now, links, callers, self._inherited_links())
         # While ties are still being made, a card waits for more, but not until the wait is over.
         if self._is_sure or now - self._last_issue >= self._settings.boot_patience / 2:
             self._last_issue = now
@@ -135,13 +136,18 @@ class Roster:
             not self.is_called_by(link.peer) or self.ties.is_overdue(now, link.name)
         )
 
+    def is_urgent(self, now: float, link: Link) -> bool:
+        """A peer that cannot call would take a long wait for its turn as this node's death."""
+        is_late = self.can_check and link.keeps_roster and self.ties.is_overdue(now, link.name)
+        return is_late and not self.is_called_by(link.peer)
+
     def is_called_by(self, peer: int) -> bool:
         return self.spread.peer(peer).calls_back
 
     def awaits(self, link: Link) -> bool:
         if link.name in self.ties.by_name:
             return link.name not in self.ties.given_up
-        return not (self._is_sure or link.is_written_off)
+        return not self._is_sure and (link.last_cause is Cause.TIMEOUT or not link.is_written_off)
 
     def forget(self, name: str) -> None:
         """For a member that has no walker on the roll."""
@@ -154,6 +160,18 @@ class Roster:
         self.spread = Spread(Roll(base, capacity), self.own.card.origin, capacity, callers)
         self._reach = Reach(self.roll, ())
         self._is_entered = False
+
+    def _inherited_links(self) -> list[str]:
+        """Those of this node's earlier run, to members that were there a round ago."""
+        roll, own = self.roll, self.own.card
+        runs = (roll.members[slot] for slot in roll.by_name.get(own.name, ()))
+        return [
+            name
+            for entry, card in runs
+            if entry.origin != own.origin and entry.absence == 1
+            for name in card.links
+            if any(other.entry.absence <= 1 for other in roll.latest_of(name))
+        ]
 
     def _issue(self, card: Card) -> Card:
         return self.own.card if card == self.own.card else card._replace(version=card.version + 1)

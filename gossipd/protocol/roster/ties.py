@@ -84,14 +84,20 @@ class Ties:
     def is_stranger(self, origin: int) -> bool:
         return origin in self._strangers
 
-    def may_grow(self, now: float, links: Iterable[Link], callers: Iterable[Caller]) -> bool:
-        """Whether a listed peer or a new caller may yet turn out to be a neighbour."""
+    def may_grow(
+        self, now: float, links: Iterable[Link], callers: Iterable[Caller], inherited: Iterable[str]
+    ) -> bool:
+        """Whether a listed peer, a new caller or an old neighbour may yet make a tie."""
         if now - self._started >= self._settings.patience:
             return False
+        if not self.by_name.keys() >= set(inherited):
+            return True
         knocked_since = now - self._settings.short_patience
         return any(
             link.name not in self.by_name
-            and not (link.is_to_self or link.peer in self._strangers or self._has_failed(now, link))
+            and not (
+                link.is_to_self or link.peer in self._strangers or self._is_hopeless(now, link)
+            )
             for link in links
         ) or any(
             caller.last_word >= knocked_since
@@ -102,7 +108,7 @@ class Ties:
     def is_overdue(self, now: float, name: str | None) -> bool:
         """Whether a waiting node should try the tie, so as not to give up one that works."""
         tie = self.by_name.get(name or "")
-        return tie is None or now - max(tie.last_exchange, self._started) > self._wait_for(tie) / 3
+        return tie is None or now - max(tie.last_word, self._started) > self._wait_for(tie) / 3
 
     def give_up_failed(self, now: float, roll: Roll, links: Iterable[Link]) -> None:
         """Only for a node whose census is incomplete, since no other is held up."""
@@ -133,6 +139,11 @@ class Ties:
             and (tie.is_suspect or link.last_cause is Cause.UNREACHABLE)
             for link in ways
         )
+
+    def _is_hopeless(self, now: float, link: Link) -> bool:
+        """Silence may be a few lost packets, so it has to last."""
+        is_lasting = link.failing_since <= now - self._settings.patience
+        return self._has_failed(now, link) and (is_lasting or link.last_cause is not Cause.TIMEOUT)
 
     def _has_failed(self, now: float, link: Link) -> bool:
         """One failure in this round is enough for a link that has long been down."""
