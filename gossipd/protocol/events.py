@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gossipd.protocol.links import Link
+from gossipd.protocol.links import BaseLink
 from gossipd.protocol.results import Result
 
 
@@ -20,7 +20,7 @@ class Published(NamedTuple):
 class LinkChanged(NamedTuple):
     """Its state changed, or the cause for which it is refused."""
 
-    link: Link
+    link: BaseLink
 
 
 class CloneFound(NamedTuple):
@@ -35,4 +35,18 @@ class MetricRefused(NamedTuple):
     metric: str
 
 
-Event = RoundBegan | Published | LinkChanged | CloneFound | MetricRefused
+class CharterChanged(NamedTuple):
+    """A certified node has taken a later charter, and with it perhaps other settings."""
+
+    version: int
+
+
+class TwoFaced(NamedTuple):
+    """A member has signed two different readings for one round."""
+
+    name: str
+
+
+Event = (
+    RoundBegan | Published | LinkChanged | CloneFound | MetricRefused | CharterChanged | TwoFaced
+)

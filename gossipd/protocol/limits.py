@@ -17,3 +17,6 @@ MAX_PROBLEMS = 4  # on a card
 MAX_SENTENCE_LENGTH = 200  # of a problem, or of a verdict's evidence
 MAX_WANTS = 128  # cards asked for in one message
 RETENTION_SECONDS = 30 * 86_400  # for which a missing or forgotten member stays on the roster
+
+MAX_SEATS = 1024  # members of a certified network at one time
+MAX_REVOKED = 2048

@@ -23,7 +23,7 @@ PATIENCE = 3
 """Failures in a row before a link is down. One lost packet is not news."""
 
 _SILENCE = {Cause.UNRESOLVED, Cause.UNREACHABLE, Cause.TIMEOUT, Cause.BROKEN}
-_FORGOTTEN = {Cause.STRANGER, Cause.STALE}
+FORGOTTEN = {Cause.STRANGER, Cause.STALE}
 
 
 class LinkState(StrEnum):
@@ -34,36 +34,23 @@ class LinkState(StrEnum):
 
 
 @dataclass(slots=True, eq=False)
-class Link:
+class BaseLink:
+    """A listed peer, and how calls to it have gone, whatever they carry."""
+
     address: str
-    number: int
-    """Tells apart two links to one peer, and a link from an earlier one to the same address."""
     state: LinkState = LinkState.CONNECTING
-    peer: int = NOBODY
-    """The origin that answered the last hello."""
     name: str | None = None
-    keeps_roster: bool = False
-    """Whether that peer takes news."""
     last_success: float | None = None
     last_failure: tuple[float, Failure] | None = None
     failing_since: float = inf
     delay: float = 0.0
     """How long its calls have lately taken."""
-
-    sequence: int = 0
-    request: Message | None = None
-    """The open request."""
     in_flight: bool = False
     sent_at: float = 0.0
-    maybe_applied: bool = False
-    """Some attempt at the open request may have reached the peer."""
     failures: int = 0
     """In a row, in this round."""
     retry_at: float | None = None
-    """When to repeat the open request or send a hello. None while the link works."""
-
-    exchanges: int = 0
-    """Completed in this round."""
+    """When to try again. None while the link works."""
     turn: float = 0.0
     """The idle link with the lowest turn is called next."""
 
@@ -91,23 +78,63 @@ class Link:
 
     def begin_round(self, now: float) -> None:
         """Every link gets a fresh chance, so nodes that wrote each other off meet again."""
-        self.failures = self.exchanges = 0
-        if not self.in_flight:
-            self.request = None
+        self.failures = 0
         if self.retry_at is not None:
             self.retry_at = now
+
+    def note_call(self, now: float) -> None:
+        self.in_flight, self.sent_at, self.retry_at = True, now, None
+
+    def note_success(self, now: float) -> None:
+        self.state, self.last_success, self.failures = LinkState.UP, now, 0
+        self.in_flight, self.failing_since = False, inf
+        self.delay = (self.delay + now - self.sent_at) / 2
+
+    def note_failure(self, now: float, failure: Failure | None, pause: float) -> None:
+        """With no `failure`, the peer has merely forgotten this node."""
+        self.in_flight, self.retry_at = False, now + pause
+        self.failures += 1
+        if failure:
+            self.failing_since = min(self.failing_since, now)
+            self.last_failure = (now, failure)
+            if failure.cause not in _SILENCE:
+                self.state = LinkState.REFUSED
+            elif self.is_written_off:
+                self.state = LinkState.DOWN
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class Link(BaseLink):
+    number: int
+    """Tells apart two links to one peer, and a link from an earlier one to the same address."""
+    peer: int = NOBODY
+    """The origin that answered the last hello."""
+    keeps_roster: bool = False
+    """Whether that peer takes news."""
+    sequence: int = 0
+    request: Message | None = None
+    """The open request."""
+    maybe_applied: bool = False
+    """Some attempt at the open request may have reached the peer."""
+    exchanges: int = 0
+    """Completed in this round."""
+
+    def begin_round(self, now: float) -> None:
+        BaseLink.begin_round(self, now)  # `super()` does not work in a dataclass with slots
+        self.exchanges = 0
+        if not self.in_flight:
+            self.request = None
 
     def send(self, now: float, request: Message) -> "Call":
         if request is not self.request:
             self.request, self.maybe_applied = request, False
             self.sequence = request.sequence
-        self.in_flight, self.sent_at, self.retry_at = True, now, None
+        self.note_call(now)
         return Call(self, request)
 
     def succeed(self, now: float, reply: Message) -> None:
-        self.state, self.last_success, self.failures = LinkState.UP, now, 0
-        self.request, self.in_flight, self.failing_since = None, False, inf
-        self.delay = (self.delay + now - self.sent_at) / 2
+        self.note_success(now)
+        self.request = None
         if reply.hello is not None:
             self.peer, self.name = reply.sender, reply.hello.name
             self.keeps_roster = reply.news is not None
@@ -116,20 +143,11 @@ class Link:
         """Returns the request if its contents must be taken back."""
         request = self.request
         assert request is not None
-        self.in_flight = False
         self.maybe_applied |= failure.maybe_applied
-        self.failures += 1
-        self.retry_at = now + pause
         # A peer that refuses the version of news has been rolled back, and is simply a new one.
         is_rolled_back = failure.cause is Cause.VERSION and request.news is not None
-        forgotten = failure.cause in _FORGOTTEN or is_rolled_back
-        if not forgotten:
-            self.failing_since = min(self.failing_since, now)
-            self.last_failure = (now, failure)
-            if failure.cause not in _SILENCE:
-                self.state = LinkState.REFUSED
-            elif self.is_written_off:
-                self.state = LinkState.DOWN
+        forgotten = failure.cause in FORGOTTEN or is_rolled_back
+        self.note_failure(now, None if forgotten else failure, pause)
         matters = bool(request.parcels or request.news) and request.round == round_
         if forgotten or not (matters and self.maybe_applied):
             self.request = None

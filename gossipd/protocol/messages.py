@@ -80,6 +80,8 @@ class Cause(StrEnum):
     SELF = "self"
     STRANGER = "stranger"
     STALE = "stale"
+    AUTHORITY = "authority"
+    REVOKED = "revoked"
     # The request never left.
     UNRESOLVED = "unresolved"
     UNREACHABLE = "unreachable"

@@ -77,7 +77,7 @@ class Node:
         """Links to addresses that stay are not disturbed."""
         self.links = {
             address: self.links.get(address)
-            or Link(address, next(self._link_numbers), retry_at=now)
+            or Link(address, number=next(self._link_numbers), retry_at=now)
             for address in addresses
         }
         self._look_around(now)

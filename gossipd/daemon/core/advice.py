@@ -64,6 +64,8 @@ CURES = {
     Cause.ROUND: _SAME.format("--round"),
     Cause.LIMIT: "use fewer metrics, or give the node fewer links",
     Cause.SELF: "that does no harm, but its own address can be left out of --peer",
+    Cause.AUTHORITY: "give both nodes credentials from the same authority, or remove the peer",
+    Cause.REVOKED: "if it is back in safe hands, give it a new credential with `gossipd invite`",
     Cause.MALFORMED: "check that the other end is a gossipd node",
     Cause.UNRESOLVED: "check the name in --peer; it will be looked up again",
     Cause.UNREACHABLE: "check that the peer runs, and that its --listen is not just loopback",

@@ -15,7 +15,7 @@ from gossipd.daemon.core.advice import (
 from gossipd.daemon.core.scales import disagreements
 from gossipd.daemon.core.service import Service
 from gossipd.protocol.events import CloneFound, Event, LinkChanged, MetricRefused, Published
-from gossipd.protocol.links import Link, LinkState
+from gossipd.protocol.links import BaseLink, LinkState
 from gossipd.protocol.results import Result
 from gossipd.protocol.settings import Settings
 
@@ -69,7 +69,7 @@ class Journal:
                 log.warning("%s", finding)
 
 
-def _log_link(link: Link) -> None:
+def _log_link(link: BaseLink) -> None:
     if link.state is LinkState.UP or link.last_failure is None:
         log.info("peer %s (%s) is up", link.address, link.name)
         return

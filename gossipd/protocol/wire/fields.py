@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 from math import isfinite
+from sys import intern
 from typing import Any
 
 import msgpack
@@ -53,6 +54,19 @@ def origin_from(value: object) -> int:
 
 def text(value: object, longest: int, what: str) -> str:
     if type(value) is not str or len(value) > longest or not value.isprintable():
+        raise malformed(what)
+    return value
+
+
+def name_from(value: object) -> str:
+    """Interned, since each id is on a dozen cards."""
+    if type(value) is not str or not is_name(value):
+        raise malformed("id")
+    return intern(value)
+
+
+def blob(value: object, length: int, what: str) -> bytes:
+    if type(value) is not bytes or len(value) != length:
         raise malformed(what)
     return value
 

@@ -13,8 +13,8 @@ from gossipd.protocol.wire.fields import (
     flag,
     integer,
     is_metric,
-    is_name,
     malformed,
+    name_from,
     origin_from,
     pack_reading,
     reading_from,
@@ -30,9 +30,9 @@ _LONGEST_WORD = 64
 def pack_news(news: News) -> list[object]:
     return [
         *news[:4],
-        _pack_slots(news.has),
-        _pack_slots(news.plain),
-        [_pack_readings(readings) for readings in news.readings],
+        pack_slots(news.has),
+        pack_slots(news.plain),
+        [pack_readings(readings) for readings in news.readings],
         [pack_entry(entry) for entry in news.entries],
         news.cards,
         news.wants,
@@ -40,14 +40,14 @@ def pack_news(news: News) -> list[object]:
 
 
 def pack_entry(entry: Entry) -> list[object]:
-    return [*entry[:5], _pack_readings(entry.readings), entry.given_up]
+    return [*entry[:5], pack_readings(entry.readings), entry.given_up]
 
 
-def _pack_slots(slots: int) -> bytes:
+def pack_slots(slots: int) -> bytes:
     return slots.to_bytes((slots.bit_length() + 7) // 8, "little")
 
 
-def _pack_readings(readings: Sequence[float | None]) -> object:
+def pack_readings(readings: Sequence[float | None]) -> object:
     """Most nodes have one sensor, whose reading needs no array."""
     packed = [None if reading is None else pack_reading(reading) for reading in readings]
     return packed[0] if len(packed) == 1 else packed
@@ -56,15 +56,15 @@ def _pack_readings(readings: Sequence[float | None]) -> object:
 def news_from(value: object) -> News:
     base, digest, calls_back, is_stalled, *rest = row(value, 10, "news")
     has, plain, readings, entries, cards, wants = rest
-    plain = _slots(plain)
+    plain = slots_from(plain)
     return News(
         integer(base, SPAN - 1, "base"),
         integer(digest, U32, "digest"),
         flag(calls_back, "calls back"),
         flag(is_stalled, "stalled"),
-        _slots(has),
+        slots_from(has),
         plain,
-        tuple(map(_readings, row(readings, plain.bit_count(), "readings"))),
+        tuple(map(readings_from, row(readings, plain.bit_count(), "readings"))),
         tuple(map(entry_from, rows(entries, limits.MAX_ORIGINS, "entries"))),
         tuple(map(card_from, rows(cards, limits.MAX_WANTS, "cards"))),
         tuple(map(_want, rows(wants, limits.MAX_WANTS, "wants"))),
@@ -79,7 +79,7 @@ def entry_from(value: object) -> Entry:
         Mark(integer(mark, max(Mark), "mark")),
         integer(absence, U32, "absence"),
         integer(revision, U32, "revision"),
-        _readings(readings),
+        readings_from(readings),
         _names(given_up),
     )
     is_walker = entry.mark < Mark.ABSENT
@@ -93,7 +93,7 @@ def card_from(value: object) -> Card:
     card = Card(
         origin_from(origin),
         integer(version, U32, "card version"),
-        _name(name),
+        name_from(name),
         intern(text(software, _LONGEST_WORD, "software")),
         None if position is None else _position(position),
         tuple(map(_sensor, rows(sensors, limits.MAX_SENSORS, "sensors"))),
@@ -109,13 +109,13 @@ def card_from(value: object) -> Card:
     return card
 
 
-def _slots(value: object) -> int:
+def slots_from(value: object) -> int:
     if type(value) is not bytes or len(value) > limits.MAX_ORIGINS // 8:
         raise malformed("slots")
     return int.from_bytes(value, "little")
 
 
-def _readings(value: object) -> tuple[float | None, ...]:
+def readings_from(value: object) -> tuple[float | None, ...]:
     packed = rows(value, limits.MAX_SENSORS, "readings") if type(value) is list else (value,)
     return tuple(None if each is None else reading_from(each) for each in packed)
 
@@ -154,12 +154,5 @@ def _sentence(value: object) -> str:
     return text(value, limits.MAX_SENTENCE_LENGTH, "sentence")
 
 
-def _name(value: object) -> str:
-    """Interned, since each id is on a dozen cards."""
-    if type(value) is not str or not is_name(value):
-        raise malformed("id")
-    return intern(value)
-
-
 def _names(value: object) -> tuple[str, ...]:
-    return tuple(map(_name, rows(value, limits.MAX_CARD_LINKS, "links")))
+    return tuple(map(name_from, rows(value, limits.MAX_CARD_LINKS, "links")))

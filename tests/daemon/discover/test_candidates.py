@@ -25,7 +25,7 @@ def hear(candidates, now, node, *addresses, run=None):
 
 
 def links(addresses, state=LinkState.UP):
-    return {address: Link(address, 0, state) for address in addresses}
+    return {address: Link(address, state, number=0) for address in addresses}
 
 
 @pytest.mark.parametrize(("size", "hops"), [(2, 1), (3, 1), (5, 1), (30, 3), (250, 5)])
