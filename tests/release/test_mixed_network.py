@@ -32,13 +32,23 @@ def network(release):
 
 
 def steps():
-    """Who runs this checkout: nobody, then one more each time, and then one fewer."""
+    """Who runs this checkout: nobody, one more each time, one fewer, and at last all at once."""
     upgrades = [set(ORDER[:done]) for done in range(len(ORDER) + 1)]
-    return upgrades + [set(ORDER[done:]) for done in range(1, len(ORDER) + 1)]
+    rollbacks = [set(ORDER[done:]) for done in range(1, len(ORDER) + 1)]
+    return [*upgrades, *rollbacks, set(ORDER)]
 
 
-def agreed(cluster, metric, readings):
-    """Each node's estimate, of a round in which all settled and all had these readings."""
+def switch(node, installation, state):
+    """A node that is upgraded a second time finds the state that it left."""
+    if node.program != installation.program:
+        node.program = installation.program
+        node.flags = [flag for flag in node.flags if not flag.startswith("--state-dir")]
+        node.flags += [f"--state-dir={state}"] if installation is CHECKOUT else []
+        node.restart()
+
+
+def agreements(cluster, metric, readings):
+    """Each node's estimate, again and again, of rounds that all settled with these readings."""
     deadline = time.monotonic() + PATIENCE
     while True:
         cluster.check()
@@ -49,17 +59,31 @@ def agreed(cluster, metric, readings):
         }
         round = seen["a"][0]
         if seen == {name: (round, True, len(readings), readings.get(name)) for name in seen}:
-            return estimates
-        assert time.monotonic() < deadline, f"{metric} never settled: {seen}"
+            yield estimates
+        assert time.monotonic() < deadline, f"{metric} stays at {seen}, by {methods(estimates)}"
         time.sleep(0.1)
 
 
-def check_answers(estimates, readings):
+def methods(estimates):
+    """None stands for a release that keeps no roster."""
+    return {estimate.get("method") for estimate in estimates.values()}
+
+
+def check_answers(cluster, metric, readings):
+    """The census takes over by itself once every node keeps a roster, and never before."""
     values = list(readings.values())
-    ranks = dict(zip(readings, rankdata(values), strict=True))
-    for name, estimate in estimates.items():
-        assert estimate["rank"] == ranks.get(name), name
-        assert estimate["trimmed_mean"] == pytest.approx(trim_mean(values, ALPHA), abs=0.01), name
+    ranks, exact = dict(zip(readings, rankdata(values), strict=True)), trim_mean(values, ALPHA)
+    for estimates in agreements(cluster, metric, readings):
+        for name, estimate in estimates.items():
+            error = 1e-9 if estimate.get("method") == "census" else 0.01
+            assert estimate["rank"] == ranks.get(name), name
+            assert estimate["trimmed_mean"] == pytest.approx(exact, abs=error), name
+            assert estimate.get("majority", True), name
+        found = methods(estimates)
+        assert not {None, "census"} <= found
+        if None in found or found == {"census"}:
+            break
+    return estimates
 
 
 def check_step(cluster, upgraded, estimates):
@@ -71,6 +95,14 @@ def check_step(cluster, upgraded, estimates):
         assert estimates[node.id]["warnings"] == [], node.id
         listed = {peer["id"] for peer in node.get("/v1/peers")["peers"]}
         assert listed == {callee for caller, callee in LINKS if caller == node.id}
+    for name in upgraded:
+        members = cluster[name].get("/v1/members")["members"]
+        states = {member["id"]: member["state"] for member in members}
+        if upgraded == set(ORDER):
+            assert estimates[name]["missing"] == 0, name
+            assert states.keys() == upgraded, name
+        # Only its reading shows a member that has no card, or whose card cannot cross an old node.
+        assert {id for id, state in states.items() if state == "missing"} <= {"relay"}, name
 
 
 def test_the_steps_try_every_link_with_either_side_upgraded():
@@ -78,7 +110,7 @@ def test_the_steps_try_every_link_with_either_side_upgraded():
         assert len({(caller in upgraded, callee in upgraded) for upgraded in steps()}) == 4
 
 
-def test_every_node_is_right_after_each_upgrade_and_each_rollback(network, release):
+def test_every_node_is_right_after_each_upgrade_and_each_rollback(network, release, tmp_path):
     network.start()
     for seed, upgraded in enumerate(steps()):
         print("upgraded:", sorted(upgraded))
@@ -88,12 +120,8 @@ def test_every_node_is_right_after_each_upgrade_and_each_rollback(network, relea
         installed = {name: CHECKOUT if name in upgraded else release for name in ORDER}
         for node in network:
             node.set_reading(readings.get(node.id))
-            if node.program != installed[node.id].program:
-                node.program = installed[node.id].program
-                node.restart()
-        estimates = agreed(network, "temperature", readings)
-        check_answers(estimates, readings)
-        check_step(network, upgraded, estimates)
-        check_answers(agreed(network, "wind", WIND), WIND)
+            switch(node, installed[node.id], tmp_path / node.id)
+        check_step(network, upgraded, check_answers(network, "temperature", readings))
+        check_answers(network, "wind", WIND)
         for node in network:
             assert node.get("/openapi.json")["info"]["version"] == installed[node.id].version

@@ -6,7 +6,7 @@ Each of the two runs the same small network, with something in every list.
 import json
 import re
 import subprocess
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from http.client import HTTPConnection
 from types import SimpleNamespace
 
@@ -35,11 +35,19 @@ def request(address, path, method="GET", body=None):
         return reply.status, json.loads(text) if "json" in reply.getheader("Content-Type") else text
 
 
-def holds(address, path, condition):
+def wait_until(address, path, condition):
+    last = None
+
+    def holds():
+        nonlocal last
+        with suppress(ConnectionError):
+            last = request(address, path)[1]
+            return condition(last)
+
     try:
-        return condition(request(address, path)[1])
-    except ConnectionError:
-        return False
+        wait_for(holds)
+    except AssertionError:
+        pytest.fail(f"{address}{path} stays at {last}")
 
 
 @contextmanager
@@ -71,7 +79,7 @@ def scene(installation):
             (monitor, "/v1/history", lambda body: body["rounds"]),
             (monitor, "/v1/network", lambda body: any(x["last_error"] for x in body["links"])),
         ]:
-            wait_for(lambda: holds(address, path, condition))  # noqa: B023
+            wait_until(address, path, condition)
         yield SimpleNamespace(
             installation=installation, cluster=cluster, node=node, monitor=monitor
         )
