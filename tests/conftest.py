@@ -1,4 +1,6 @@
+import os
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,8 +9,11 @@ from tests.installed import Installed
 
 
 def pytest_configure():
-    """A shell's background job ignores Ctrl-C, and so would each process that a test starts."""
+    # A shell's background job ignores Ctrl-C, and so would each process that a test starts.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Many images set this, and each of those hundreds of processes would compile gossipd anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    sys.dont_write_bytecode = False
 
 
 @pytest.fixture(scope="session")
