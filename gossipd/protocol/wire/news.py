@@ -95,7 +95,7 @@ def card_from(value: object) -> Card:
         integer(version, U32, "card version"),
         name_from(name),
         intern(text(software, _LONGEST_WORD, "software")),
-        None if position is None else _position(position),
+        None if position is None else position_from(position),
         tuple(map(_sensor, rows(sensors, limits.MAX_SENSORS, "sensors"))),
         tuple(map(_sentence, rows(problems, limits.MAX_PROBLEMS, "problems"))),
         _names(links),
@@ -125,7 +125,7 @@ def _want(value: object) -> tuple[int, int]:
     return origin_from(origin), integer(version, U32, "card version")
 
 
-def _position(value: object) -> Position:
+def position_from(value: object) -> Position:
     latitude, longitude = (real(each, "position") for each in row(value, 2, "position"))
     if abs(latitude) > 90 or abs(longitude) > 180:
         raise malformed("position")
