@@ -132,6 +132,8 @@ class Node:
             self._hear(now, link.name, reply)
             self.round.accept(reply.sender, reply.parcels)
             link.exchanges += 1
+        elif reply.hello is not None and not link.keeps_roster:
+            self._hear(now, reply.hello.name, reply)
         self._exchanged(now, reply.sender)
         if was is not LinkState.UP:
             self._on_event(LinkChanged(link))

@@ -84,7 +84,7 @@ class Settings:
     @property
     def patience(self) -> float:
         """How long a round waits for a silent neighbour: a dozen calls, however many are lost."""
-        return max(min(self.terms.round_seconds / 2, 15 * LONGEST_CALL), 30 * self.interval)
+        return max(min(self.terms.round_seconds / 2, 15 * LONGEST_CALL), 50 * self.interval)
 
     @property
     def short_patience(self) -> float:

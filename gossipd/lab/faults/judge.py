@@ -95,7 +95,7 @@ class Judge:
         """Once only standing faults are left, a healthy node among rosters has no excuse."""
         scenario = self._scenario
         calm_from = scenario.healed_at + scenario.settings.terms.round_seconds
-        if not (scenario.is_rushed or scenario.released) and (
+        if not (scenario.is_rushed or scenario.released or host.index in scenario.sick) and (
             began >= calm_from and host.healthy_since <= scenario.healed_at
         ):
             raise Violation(f"healthy n{host.index} did not settle round {result.round}")

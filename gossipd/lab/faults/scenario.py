@@ -46,6 +46,8 @@ class Scenario:
     """After this, only what is standing goes on. Some nodes may stay dead, and some edges cut."""
     standing: tuple[str, ...]
     """The kinds of fault that never heal."""
+    sick: frozenset[int]
+    """The hosts that they strike, with any minority that hangs on flapping links alone."""
     released: frozenset[int]
     """The hosts that begin with only the released wire."""
 
@@ -109,6 +111,7 @@ def draw_scenario(seed: int) -> Scenario:
         tuple(sorted(faults, key=lambda fault: fault.at)),
         healed_at,
         standing.kinds,
+        frozenset(standing.sick(parts, len(graph))),
         frozenset(released),
     )
 

@@ -1,6 +1,6 @@
 """Faults that never heal. The healthy rest must settle all the same."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import cycle
 from random import Random
 from typing import NamedTuple
@@ -36,6 +36,13 @@ class Standing(NamedTuple):
     @property
     def broken_edges(self) -> tuple[Edge, ...]:
         return self.one_way + self.flapping
+
+    def sick(self, parts: Iterable[nx.Graph], size: int) -> Iterator[int]:
+        """`parts` are what the sound hosts and links leave of a graph of this size."""
+        yield from self.hosts
+        for part in parts:
+            if 2 * len(part) <= size and any(a in part and b not in part for a, b in self.flapping):
+                yield from part
 
     def faults(self, rng: Random, length: float, healed_at: float) -> Iterator[Fault]:
         """Each sets in before the healing, and again with it, since that undoes every fault."""

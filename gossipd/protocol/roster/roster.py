@@ -94,8 +94,7 @@ class Roster:
             return []
         if walkers := self.spread.hear(origin, news):
             self._last_progress = now
-        sender = self.roll.get(origin)
-        self.ties.exchanged(now, name, is_on_roll=bool(sender and not sender.entry.absence))
+        self.ties.exchanged(now, name, origin, self.roll)
         self._has_caught_up |= not self.spread.peer(origin).differs
         return walkers
 

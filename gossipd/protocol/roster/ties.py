@@ -13,12 +13,16 @@ from gossipd.protocol.callers import Caller
 from gossipd.protocol.limits import MAX_CALLERS, MAX_PEERS, RETENTION_SECONDS
 from gossipd.protocol.links import Link
 from gossipd.protocol.messages import Cause
+from gossipd.protocol.origins import NOBODY
 from gossipd.protocol.roster.reach import is_vouched_for
 from gossipd.protocol.roster.roll import Roll
 from gossipd.protocol.settings import Settings
 
 _IDLE_ROUNDS = 20
 """After this many without an exchange, a tie to a member that is heard by other ways is undone."""
+
+_MOST_RUNS = 2
+"""More in a row, none of which brings a walker, are a crash loop."""
 
 _MOST = MAX_CALLERS + MAX_PEERS
 
@@ -27,9 +31,12 @@ _MOST = MAX_CALLERS + MAX_PEERS
 class Tie:
     last_exchange: float
     last_word: float = -inf
-    """The last exchange with a run whose walker is on the roll, which a later run cannot revise."""
+    """The last exchange with a run that has a walker on the roll, or may be about to."""
     is_suspect: bool = False
-    """It has been given up in this round, or was when the last one ended."""
+    """It has had no word since it was given up, or missed a round."""
+    origin: int = NOBODY
+    runs: int = 0
+    """How many have been met since the last with a walker."""
 
 
 class Ties:
@@ -47,7 +54,8 @@ class Ties:
         idle = _IDLE_ROUNDS * self._settings.terms.round_seconds
         working = {link.name for link in links if link.failing_since == inf}
         for name, tie in list(self.by_name.items()):
-            tie.is_suspect = name in self.given_up
+            is_quiet = now - tie.last_word > self._settings.patience
+            tie.is_suspect |= is_quiet and not last_roll.walkers_of(name)
             if name in working:
                 continue
             if last_roll.is_forgotten(name):
@@ -60,13 +68,18 @@ class Ties:
         since = now - self._settings.memory
         self._strangers = {k: last for k, last in self._strangers.items() if last[1] >= since}
 
-    def exchanged(self, now: float, name: str, *, is_on_roll: bool) -> None:
+    def exchanged(self, now: float, name: str, origin: int, roll: Roll) -> None:
         if name not in self.by_name and len(self.by_name) >= _MOST:
             del self.by_name[min(self.by_name, key=lambda each: self.by_name[each].last_exchange)]
         tie = self.by_name.setdefault(name, Tie(now))
         tie.last_exchange = now
+        sender = roll.get(origin)
+        is_on_roll = sender is not None and not sender.entry.absence
+        tie.origin, tie.runs = origin, 0 if is_on_roll else tie.runs + (origin != tie.origin)
+        # A later run cannot revise the walker of an earlier one, so it is not waited for.
+        if is_on_roll or (tie.runs <= _MOST_RUNS and not roll.walkers_of(name)):
+            tie.last_word, tie.is_suspect = now, False
         if is_on_roll:
-            tie.last_word = now
             self.given_up.discard(name)
         if self._strangers:  # perhaps it has been upgraded
             self._strangers = {k: last for k, last in self._strangers.items() if last[0] != name}
@@ -90,7 +103,8 @@ class Ties:
         """Whether a listed peer, a new caller or an old neighbour may yet make a tie."""
         if now - self._started >= self._settings.patience:
             return False
-        if not self.by_name.keys() >= set(inherited):
+        is_alone = not self.by_name and now - self._started < self._settings.short_patience
+        if is_alone or not self.by_name.keys() >= set(inherited):
             return True
         knocked_since = now - self._settings.short_patience
         return any(
@@ -119,7 +133,7 @@ class Ties:
             ways = listed.get(name, ())
             if name not in self.given_up and (
                 self._is_silent(now, tie, ways)
-                or (self._is_dead(now, tie, ways) and not is_vouched_for(roll, name))
+                or (self._is_dead(tie, ways) and not is_vouched_for(roll, name))
             ):
                 self.given_up.add(name)
                 tie.is_suspect = True
@@ -131,11 +145,11 @@ class Ties:
         # A node with many peers may not have got round to calling.
         return all(link.failures or (link.last_success or -inf) > since for link in ways)
 
-    def _is_dead(self, now: float, tie: Tie, ways: Iterable[Link]) -> bool:
+    def _is_dead(self, tie: Tie, ways: Iterable[Link]) -> bool:
         """Calls that fail are enough if the host refuses them, or if it was gone already."""
         return any(
             link.failing_since >= tie.last_exchange
-            and self._has_failed(now, link)
+            and link.is_written_off
             and (tie.is_suspect or link.last_cause is Cause.UNREACHABLE)
             for link in ways
         )
@@ -143,12 +157,7 @@ class Ties:
     def _is_hopeless(self, now: float, link: Link) -> bool:
         """Silence may be a few lost packets, so it has to last."""
         is_lasting = link.failing_since <= now - self._settings.patience
-        return self._has_failed(now, link) and (is_lasting or link.last_cause is not Cause.TIMEOUT)
-
-    def _has_failed(self, now: float, link: Link) -> bool:
-        """One failure in this round is enough for a link that has long been down."""
-        is_long_down = link.failing_since < now - 2 * self._settings.terms.round_seconds
-        return link.is_written_off or (link.failures > 0 and is_long_down)
+        return link.is_written_off and (is_lasting or link.last_cause is not Cause.TIMEOUT)
 
     def _wait_for(self, tie: Tie) -> float:
         return self._settings.short_patience if tie.is_suspect else self._settings.patience
