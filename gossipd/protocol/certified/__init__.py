@@ -3,6 +3,7 @@
 trust            what the authority signs: certificates and the charter
 noise, sessions  links that are encrypted, and bound to the certificates at both ends
 walkers          what a member signs: its card, and its readings in each round
+voice            a node's own walkers
 book             the latest walker of each member, and whether it can be a replay
 clock            rounds that no minority can rush
 report, spread   a message, and handing each peer only what it lacks

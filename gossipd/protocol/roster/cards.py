@@ -77,13 +77,13 @@ def describe(card: Card, keys: Iterable[str], about: Description, settings: Sett
     )
 
 
-def with_links(card: Card, links: Iterable[str]) -> Card:
+def with_links(card: Card, links: Iterable[str], most: int = MAX_CARD_BYTES) -> Card:
     """A card that would be too large loses its sentences first, and only then its links."""
     card = card._replace(links=tuple(sorted(links)))
-    if card.size > MAX_CARD_BYTES:
+    if card.size > most:
         sensors = tuple(sensor._replace(evidence=None) for sensor in card.sensors)
         card = card._replace(sensors=sensors, problems=())
-    if card.size > MAX_CARD_BYTES or len(card.links) > MAX_CARD_LINKS:
+    if card.size > most or len(card.links) > MAX_CARD_LINKS:
         card = card._replace(links=())
     return card
 
