@@ -94,6 +94,7 @@ class BaseLink:
         """With no `failure`, the peer has merely forgotten this node."""
         self.in_flight, self.retry_at = False, now + pause
         self.failures += 1
+        self.delay *= 0.7  # or one slow reply would slow all the retries; a late one restores it
         if failure:
             self.failing_since = min(self.failing_since, now)
             self.last_failure = (now, failure)

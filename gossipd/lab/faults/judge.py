@@ -12,6 +12,7 @@ from gossipd.lab.virtual import METRIC
 from gossipd.protocol.estimate import Estimate, Method
 from gossipd.protocol.events import Published
 from gossipd.protocol.results import Result
+from gossipd.protocol.roster.entries import Mark
 
 _CHECKS_PER_ROUND = 8
 
@@ -36,7 +37,7 @@ class Judge:
         self._neighbours = {host: list(scenario.graph[host]) for host in scenario.graph}
         self._world = World(scenario, self._judge_result)
         self._promises: dict[tuple[int, int], str | None] = {}
-        self._ever_named: dict[int, set[str]] = {}
+        self._ever_carded: dict[int, set[str]] = {}
 
     def run(self) -> Verdict:
         scenario, world, failure = self._scenario, self._world, None
@@ -103,20 +104,29 @@ class Judge:
     def _demand_counted_or_named(self, host: Host, result: Result, began: float) -> None:
         """Follows the links that had worked before the round, from each run that was heard.
 
-        Past a missing node, nobody can know of more than they were told. That they must not forget.
+        Past a node that is missing, or was lost before it had finished its card, nobody can know of
+        more than they were told. Whose card they have held, they must not forget.
         """
         world, node = self._world, host.node
         assert node is not None
         seats = node.results.attendance[METRIC].seats
         heard = {seat.card.origin for seat in seats if not seat.absence}
+        walkers = [member for member in node.roster.members() if member.card.origin in heard]
+        cut_off = {name for entry, _ in walkers for name in entry.given_up}
+        sound = {
+            card.origin
+            for entry, card in walkers
+            if entry.mark is Mark.SURE or card.name not in cut_off
+        }
         named = {seat.card.name for seat in seats}
-        due, reached, ahead = self._ever_named.setdefault(node.origin, set()), set(), [node.origin]
+        carded = self._ever_carded.setdefault(node.origin, set())
+        due, reached, ahead = set(carded), set(), [node.origin]
         while ahead:
             for origin, (since, other) in world.worked[ahead.pop()].items():
                 if since < began and origin not in reached:
                     reached.add(origin)
                     due.add(f"n{other.index}")
-                    ahead += [origin] * (origin in heard)
+                    ahead += [origin] * (origin in sound)
         readings = [seat.reading for seat in seats if seat.reading is not None]
         own = world.ledger.tallies[result.round][node.origin].reading
         mistake = self._mistake(result.estimate, own, readings)
@@ -126,7 +136,7 @@ class Judge:
             mistake = f"says that {result.missing} are missing"
         if mistake:
             raise Violation(f"in round {result.round}, n{host.index} {mistake}")
-        due |= named
+        carded |= {seat.card.name for seat in seats if seat.card.version}
 
     def _judge_promise(self, host: Host, result: Result, began: float) -> None:
         """While nodes come and go, "the network" is any set of readings between two bounds.

@@ -122,7 +122,10 @@ class Ties:
     def is_overdue(self, now: float, name: str | None) -> bool:
         """Whether a waiting node should try the tie, so as not to give up one that works."""
         tie = self.by_name.get(name or "")
-        return tie is None or now - max(tie.last_word, self._started) > self._wait_for(tie) / 3
+        if tie is None:
+            return True
+        since = max(tie.last_word, self._started)
+        return now - since > (self._deadline(tie) - since) / 3
 
     def give_up_failed(self, now: float, roll: Roll, links: Iterable[Link]) -> None:
         """Only for a node whose census is incomplete, since no other is held up."""
@@ -139,9 +142,9 @@ class Ties:
                 tie.is_suspect = True
 
     def _is_silent(self, now: float, tie: Tie, ways: Iterable[Link]) -> bool:
-        since = now - self._wait_for(tie)
-        if max(tie.last_word, self._started) > since:
+        if now < self._deadline(tie):
             return False
+        since = max(tie.last_word, self._started)
         # A node with many peers may not have got round to calling.
         return all(link.failures or (link.last_success or -inf) > since for link in ways)
 
@@ -159,5 +162,10 @@ class Ties:
         is_lasting = link.failing_since <= now - self._settings.patience
         return link.is_written_off and (is_lasting or link.last_cause is not Cause.TIMEOUT)
 
-    def _wait_for(self, tie: Tie) -> float:
-        return self._settings.short_patience if tie.is_suspect else self._settings.patience
+    def _deadline(self, tie: Tie) -> float:
+        """Late in a round there is less time to spare, as for a link that flaps."""
+        patience, short = self._settings.patience, self._settings.short_patience
+        since = max(tie.last_word, self._started)
+        if tie.is_suspect:
+            return since + short
+        return min(since + patience, max(since, self._started + patience) + short)
