@@ -56,7 +56,7 @@ groups:
           description: "`gossipd status {{ $labels.instance }}` gives the cause."
 
       - alert: GossipdSettingsDiffer
-        expr: gossipd_problem{cause=~"key|version|network|alpha|profile|round"}
+        expr: gossipd_problem{cause=~"key|authority|revoked|version|network|alpha|profile|round"}
         for: 5m
         labels: {severity: warning}
         annotations:
@@ -78,6 +78,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} shares the id {{ $labels.subject }} with another node"
           description: Give each its own --id.
+
+      - alert: GossipdTwoFaced
+        expr: count by (job, subject) (gossipd_warning{cause="two_faced"})
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.subject }} has signed two different readings for one round"
+          description: "Its credential is copied or stolen. It counts once; `gossipd revoke` ends it."
 
       - alert: GossipdCutOff
         expr: max by (job, instance) (gossipd_missing and gossipd_majority == 0)

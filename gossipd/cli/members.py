@@ -57,7 +57,7 @@ def _urgency(member: Json) -> tuple[object, ...]:
     is_broken = member["verdict"] not in (None, "ok")
     needs = member["state"] == "missing", is_broken, member["problems"], member["outlier"]
     how_far = abs(member["deviation"]) if member["outlier"] else 0
-    return *(not need for need in needs), -how_far
+    return not member.get("two_faced"), *(not need for need in needs), -how_far
 
 
 def _row(member: Json) -> tuple[str, ...]:

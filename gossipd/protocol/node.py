@@ -10,7 +10,7 @@ Any of these may move `deadline`. `now` is in seconds, on a clock that never ste
 its link's `time_limit`. If its reply comes after all, the shell sets the link's `delay`.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import count
 from random import Random
 
@@ -64,6 +64,8 @@ class Node:
         self.has_clone = False
         """Whether the last round met another node with this one's id."""
         self.refused_metrics: set[str] = set()
+        self.two_faced: Collection[str] = ()
+        """Only signatures could show that a member gave two readings."""
         self._readings = readings
         self._describe = describe
         self._on_event = on_event
@@ -81,6 +83,15 @@ class Node:
             for address in addresses
         }
         self._look_around(now)
+
+    def members(self) -> list[Member]:
+        return self.roster.members()
+
+    def is_forgotten(self, name: str) -> bool:
+        return self.roster.roll.is_forgotten(name)
+
+    def deaf_callers(self, since: float) -> list[str]:
+        return self.callers.deaf(since)
 
     def forget(self, now: float, name: str) -> None:
         """Take a missing member off every node's roster, until it is heard again."""

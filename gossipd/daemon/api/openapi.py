@@ -8,6 +8,7 @@ from gossipd.daemon.api.schemas import SCHEMAS, Schema, ref
 
 JSON = "application/json"
 TEXT: Schema = {"type": "string"}
+_BYTES: Schema = {"type": "string", "format": "binary"}
 
 _ANY_ROUTE = {429: "There are too many open connections."}
 _GUARDED_ROUTE = {401: "A token is set, and the request does not bring it."}
@@ -156,7 +157,9 @@ def node_document() -> Schema:
         "/v1/sources": _get("sources", "What each source gives.", ref("Sources")),
         "/v1/health": _get("health", "What is wrong, and the cure.", ref("Health")),
         "/v1/reading": {"put": _put_reading()},
-        "/v1/gossip": {"post": _post_gossip()},
+        "/v1/gossip": {"post": _post_gossip("gossip", "with a shared key")},
+        "/v1/link": {"post": _post_gossip("link", "with credentials")},
+        "/v1/charter": {"put": _put_charter()},
         "/metrics": {"get": _get_metrics()},
     }
     return document("gossipd node", paths | COMMON_PATHS)
@@ -172,7 +175,7 @@ def _forget() -> Schema:
             400: "No id is given.",
             403: "No token is set, and the request is from another machine or a web page.",
             404: "The roster has no such member.",
-            409: "The member is present.",
+            409: "The member is present, or the network is certified.",
         },
     )
 
@@ -219,18 +222,32 @@ def _put_reading() -> Schema:
     )
 
 
-def _post_gossip() -> Schema:
-    sealed = {"type": "string", "format": "binary"}
+def _put_charter() -> Schema:
     return operation(
-        "gossip",
-        "An exchange between peers. The reply is a message too, and has no Content-Type.",
+        "putCharter",
+        "Hand a certified network its charter. An earlier one changes nothing.",
+        ref("Charter"),
+        body=_body("application/octet-stream", _BYTES, "Signed by the authority."),
+        errors={
+            400: "The charter is malformed.",
+            403: "It is from another authority, or the node has no credential.",
+            413: "The body is too large.",
+        },
+        guarded=False,
+    )
+
+
+def _post_gossip(name: str, kind: str) -> Schema:
+    return operation(
+        name,
+        f"An exchange between peers {kind}. The reply is a message too, and has no Content-Type.",
         None,
         body=_body(
-            "application/octet-stream", sealed, "A signed message; see docs/reference/wire.md."
+            "application/octet-stream", _BYTES, "A signed message; see docs/reference/wire.md."
         ),
         errors={
             400: "The message is malformed.",
-            403: "The message is not signed with the network's key.",
+            403: "The message is not signed with the network's key, or a valid credential.",
             409: "The nodes' settings differ, or the message is out of turn.",
             413: "The body is too large.",
             429: "A limit is passed.",

@@ -6,13 +6,12 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from gossipd.daemon.api.events import Events
-from gossipd.daemon.api.inbound import add_gossip
+from gossipd.daemon.api.inbound import SIGNED_PATHS, add_gossip
 from gossipd.daemon.core import views
 from gossipd.daemon.core.health import examine
 from gossipd.daemon.core.history import History
 from gossipd.daemon.core.members import members_view
 from gossipd.daemon.core.service import Service
-from gossipd.daemon.peers.client import GOSSIP_PATH
 from gossipd.daemon.settings.options import DEFAULT_METRIC
 from gossipd.errors import InputError
 from gossipd.net.address import is_loopback
@@ -21,7 +20,7 @@ from gossipd.page.serving import add_page, is_page
 from gossipd.protocol.limits import MAX_MESSAGE_BYTES
 from gossipd.sources.push import Push
 
-_OPEN_PATHS = {GOSSIP_PATH, "/healthz"}  # the key guards the first, and the second tells nothing
+_OPEN_PATHS = {*SIGNED_PATHS, "/healthz"}  # the last tells nothing
 
 
 def make_app(service: Service) -> web.Application:
@@ -87,7 +86,9 @@ class _Routes:
     async def forget(self, request: web.Request) -> web.Response:
         if (name := request.query.get("id")) is None:
             raise web.HTTPBadRequest(text="add ?id= with the member to forget")
-        roster = self._service.gossip.node.roster
+        if (keyed := self._service.gossip.keyed) is None:
+            raise web.HTTPConflict(text="a certified network forgets nobody; use `gossipd revoke`")
+        roster = keyed.node.roster
         entries = [entry for entry, card in roster.members() if card.name == name]
         if not (entries or roster.roll.is_forgotten(name)):
             raise web.HTTPNotFound(text=f"no member {name!r} here; `gossipd members` lists them")

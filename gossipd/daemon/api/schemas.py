@@ -157,7 +157,14 @@ SCHEMAS: dict[str, Schema] = {
         longitude=_figure("In degrees."),
         version=nullable(field("string", "Of its software.")),
         links=list_of({"type": "string"}, "The ids of its neighbours."),
-        problems=list_of({"type": "string"}, "What it reports to be wrong with itself."),
+        problems=list_of({"type": "string"}, "What is wrong with it, mostly by its own word."),
+        two_faced=field("boolean", "It has lately signed two different readings for one round."),
+    ),
+    "Charter": record(
+        version=field("integer", "Of the charter that the node now holds.", minimum=0),
+        charter=field("string", "That charter, as msgpack in base64."),
+        holders=field("integer", "The members that have signed for it.", minimum=0),
+        members=field("integer", "All that the node knows.", minimum=1),
     ),
     "Forgotten": record(forgotten=field("string", "The member's id.")),
     "Peers": record(

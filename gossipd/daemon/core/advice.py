@@ -1,5 +1,6 @@
 """What an operator should do about each thing that can be wrong."""
 
+from collections.abc import Collection
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -35,6 +36,8 @@ class Trouble(StrEnum):
     METRICS = "metrics"
     MINORITY = "minority"
     STATE = "state"
+    TWO_FACED = "two_faced"
+    SHARED_KEY = "shared_key"
     DEAF = "deaf"
 
 
@@ -49,6 +52,7 @@ class Finding(NamedTuple):
         return f"{self.error}; {self.cure}"
 
 
+TWO_FACED = "has signed two different readings for one round"
 CLONE_ERROR = "another node has this id, as after cloning a card"
 CLONE_CURE = "give each its own --id; both count meanwhile"
 CLONE = f"{CLONE_ERROR}; {CLONE_CURE}"
@@ -155,6 +159,26 @@ def on_deaf_caller(name: str) -> Finding:
         "look for a firewall, a route or a radio that works one way, or too low a --timeout on it"
     )
     return Finding(Trouble.DEAF, name, error, cure)
+
+
+def on_two_faced(name: str) -> Finding:
+    error = f"{name} {TWO_FACED}"
+    cure = (
+        "if its card was copied, invite each copy by itself; if it is stolen, `gossipd revoke` it"
+    )
+    return Finding(Trouble.TWO_FACED, name, error, cure)
+
+
+def on_shared_key(node: str, *, leads: bool, uncertified: Collection[str]) -> Finding:
+    """For a node that has a credential too."""
+    if not leads:
+        error = "results come from the credentials now, but the shared key is still in use"
+        cure = "once every node says so, take --key-file out of each, and restart it"
+    else:
+        names = ", ".join(sorted(uncertified)[:5]) or "a node that keeps no roster"
+        error = f"results still come from the shared key, which is waiting for {names}"
+        cure = "give each a credential, or `gossipd forget` one that is retired"
+    return Finding(Trouble.SHARED_KEY, node, error, cure)
 
 
 def on_state(folder: str, error: str) -> Finding:

@@ -9,9 +9,9 @@ from gossipd.daemon.core.advice import CURES, PERSISTENT, Finding, Trouble
 from gossipd.daemon.core.history import History
 from gossipd.daemon.core.scales import disagreements
 from gossipd.daemon.core.service import Service
+from gossipd.daemon.peers.driver import AnyNode
 from gossipd.protocol.links import LinkState
 from gossipd.protocol.messages import Cause
-from gossipd.protocol.node import Node
 from gossipd.verdicts.verdict import Verdict
 
 _WARNINGS = {
@@ -28,6 +28,8 @@ _WARNINGS = {
     Trouble.METRICS,
     Trouble.MINORITY,
     Trouble.STATE,
+    Trouble.TWO_FACED,
+    Trouble.SHARED_KEY,
     Trouble.DEAF,
     Cause.SELF,
 }
@@ -44,6 +46,11 @@ def examine(service: Service, history: History) -> Health:
     node = service.gossip.node
     findings = [*_sources(service), *_links(service), *_sensors(service)]
     findings += [*_results(node), *_node(node, history), *_alone(service)]
+    if (gossip := service.gossip).keyed and gossip.certified:
+        leads = node is gossip.keyed.node
+        findings.append(
+            advice.on_shared_key(node.name, leads=leads, uncertified=gossip.uncertified())
+        )
     if service.state.error:
         findings.append(advice.on_state(str(service.state.path), service.state.error))
     if service.config.mqtt and service.broker_error:
@@ -85,7 +92,7 @@ def _sensors(service: Service) -> Iterator[Finding]:
             yield advice.on_outlier(key, assessment)
 
 
-def _results(node: Node) -> Iterator[Finding]:
+def _results(node: AnyNode) -> Iterator[Finding]:
     for result in node.results.newest.values():
         if finding := advice.advice_on(result, node.settings):
             yield finding
@@ -96,13 +103,14 @@ def _results(node: Node) -> Iterator[Finding]:
             yield finding
 
 
-def _node(node: Node, history: History) -> Iterator[Finding]:
+def _node(node: AnyNode, history: History) -> Iterator[Finding]:
     if history.missed_rounds >= PERSISTENT:
         error = f"rounds are too short: this node was late for the last {history.missed_rounds}"
         cure = f"{advice.longer_rounds(node.settings)}, or find what stalls this machine"
         yield Finding(Trouble.SHORT_ROUND, node.name, error, cure)
     yield from map(advice.on_refused_metric, sorted(node.refused_metrics))
-    yield from map(advice.on_deaf_caller, node.callers.deaf(monotonic() - node.settings.memory))
+    yield from map(advice.on_deaf_caller, node.deaf_callers(monotonic() - node.settings.memory))
+    yield from map(advice.on_two_faced, sorted(node.two_faced))
     if node.has_clone:
         yield Finding(Trouble.CLONE, node.name, advice.CLONE_ERROR, advice.CLONE_CURE)
 

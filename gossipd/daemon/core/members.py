@@ -4,18 +4,20 @@ from collections.abc import Sequence
 from time import monotonic
 from typing import Any
 
-from gossipd.protocol.node import Node
+from gossipd.daemon.core.advice import TWO_FACED
+from gossipd.daemon.peers.driver import AnyNode
 from gossipd.protocol.roster.attendance import Attendance, Seat, take_attendance
+from gossipd.protocol.roster.cards import Card
 from gossipd.protocol.statistics import Summary, deviation_of, is_outlier, ranks_of
 
 Json = dict[str, Any]
 
 
-def members_view(node: Node, metric: str) -> Json:
+def members_view(node: AnyNode, metric: str) -> Json:
     """As of the newest result. Until there is one, as far as the round in progress has heard."""
     result = node.results.newest.get(metric)
     attendance = node.results.attendance.get(metric) or take_attendance(
-        node.round.started, node.roster.members(), metric, {}
+        node.round.started, node.members(), metric, {}
     )
     summary = result.estimate.summary if result else None
     ranks = _ranks(attendance, summary, result.estimate.nodes if result else None)
@@ -23,7 +25,7 @@ def members_view(node: Node, metric: str) -> Json:
     seats = [
         seat
         for seat in attendance.seats
-        if not (seat.absence and node.roster.roll.is_forgotten(seat.card.name))
+        if not (seat.absence and node.is_forgotten(seat.card.name))
     ]
     return {
         "node": node.name,
@@ -31,6 +33,7 @@ def members_view(node: Node, metric: str) -> Json:
         "round": result.round if result else None,
         "members": [
             _member_view(seat, age + seat.absence * length, ranks, summary)
+            | _problems_view(seat.card, node)
             for seat in sorted(seats, key=_order)
         ],
     }
@@ -70,5 +73,9 @@ def _member_view(
         "longitude": longitude,
         "version": card.software or None,
         "links": list(card.links),
-        "problems": list(card.problems),
     }
+
+
+def _problems_view(card: Card, node: AnyNode) -> Json:
+    is_two_faced = card.name in node.two_faced
+    return {"problems": [TWO_FACED] * is_two_faced + list(card.problems), "two_faced": is_two_faced}

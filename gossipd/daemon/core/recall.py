@@ -12,13 +12,14 @@ FILE = "roster"
 
 
 class Recall:
-    def __init__(self, folder: StateFolder, network: str) -> None:
+    def __init__(self, folder: StateFolder, network: str, file: str = FILE) -> None:
+        self._file = file
         self._folder = folder
         self._network = network
         self._gist = self._digest = 0
 
     def load(self) -> list[Member]:
-        members = self._folder.load(FILE, partial(roster_from, self._network)) or []
+        members = self._folder.load(self._file, partial(roster_from, self._network)) or []
         self._gist = _gist(members)
         return members
 
@@ -27,10 +28,13 @@ class Recall:
         if self._folder.path is None or roll.digest == self._digest:
             return
         self._digest = roll.digest
-        members = [Member(entry.aged(1), card) for entry, card in roll.latest()]
+        self.keep(roll.latest())
+
+    def keep(self, latest: Iterable[Member]) -> None:
+        members = [Member(entry.aged(1), card) for entry, card in latest]
         if members and (gist := _gist(members)) != self._gist:
             self._gist = gist
-            self._folder.save(FILE, pack_roster(self._network, members))
+            self._folder.save(self._file, pack_roster(self._network, members))
 
 
 def _gist(members: Iterable[Member]) -> int:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from gossipd.daemon.core.advice import Finding, Trouble
-from gossipd.protocol.node import Node
+from gossipd.daemon.peers.driver import AnyNode
 
 _SHOWN = 3  # ids with one value, and values
 _LOOK_ALIKES = str.maketrans({"μ": "µ", "º": "°", "℃": "°C", "℉": "°F"})
 
 
-def disagreements(node: Node, metric: str) -> Iterator[Finding]:
+def disagreements(node: AnyNode, metric: str) -> Iterator[Finding]:
     """A unit that is not stated agrees with any. No period is a claim, and changes the mean."""
     if (attendance := node.results.attendance.get(metric)) is None:
         return

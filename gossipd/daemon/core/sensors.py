@@ -37,7 +37,6 @@ class Sensor:
         self.is_strict = False
         """While the node starts, a `mistake` is kept to stop it with, and not logged."""
         self.mistake: InputError | None = None
-        self._round_seconds = beat.seconds
         self._value: float | None = None
         self._error: str | None = "it has not been read yet"
         self._read_at = monotonic()
@@ -48,7 +47,7 @@ class Sensor:
     @property
     def error(self) -> str | None:
         """Why there is no reading now."""
-        if self._error is None and monotonic() - self._read_at > _STALE * self._round_seconds:
+        if self._error is None and monotonic() - self._read_at > _STALE * self.source.beat.seconds:
             return "its last reading is too old"
         return self._error
 
@@ -93,9 +92,8 @@ class Sensor:
 
     async def _wait_for_turn(self, round_ends: Callable[[], float]) -> None:
         # The round's end moves when the node catches up, so no one sleep is long.
-        length = self._round_seconds
-        lead = min(_LEAD * length + 0.02 + 1.5 * self._duration, _PATIENCE * length)
-        while (now := monotonic()) < self._read_at + 1.1 * length:
+        while (now := monotonic()) < self._read_at + 1.1 * (length := self.source.beat.seconds):
+            lead = min(_LEAD * length + 0.02 + 1.5 * self._duration, _PATIENCE * length)
             turn = round_ends() - lead
             if self._read_at < turn <= now:
                 return
@@ -103,7 +101,9 @@ class Sensor:
 
     async def _read(self) -> None:
         began = monotonic()
-        patience = max(self._read_at + _STALE * self._round_seconds - began, _SHORTEST_HANG_SECONDS)
+        patience = max(
+            self._read_at + _STALE * self.source.beat.seconds - began, _SHORTEST_HANG_SECONDS
+        )
         overdue = asyncio.get_running_loop().call_later(patience, self._note_hang)
         try:
             value = await self.source.read()
@@ -161,6 +161,11 @@ class Sensors:
         for key, spec in sources.items():
             if key not in self.by_key:
                 self._start(Sensor(key, spec, self._beat))
+
+    def set_round_seconds(self, seconds: float) -> None:
+        self._beat = self._beat._replace(seconds=seconds)
+        for sensor in self.by_key.values():
+            sensor.source.beat = self._beat
 
     def _start(self, sensor: Sensor) -> None:
         self.by_key[sensor.key] = sensor

@@ -4,6 +4,8 @@ import asyncio
 import logging
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
+from functools import partial
+from random import Random
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -16,15 +18,20 @@ from gossipd.daemon.core.state import StateFolder
 from gossipd.daemon.core.verdicts import Assessment, Verdicts
 from gossipd.daemon.peers.client import LookUp, system_look_up
 from gossipd.daemon.peers.gossip import Gossip
+from gossipd.daemon.peers.keyed import KeyedDriver
 from gossipd.daemon.settings.config import Config
+from gossipd.errors import InputError
 from gossipd.formats.words import counted
 from gossipd.net.address import Address
 from gossipd.net.gate import Gate
+from gossipd.protocol.auth import Keyring
 from gossipd.protocol.events import Event, Published, RoundBegan
+from gossipd.protocol.node import Node
 from gossipd.protocol.roster.cards import Description
 from gossipd.sources.base import Beat
 
 if TYPE_CHECKING:
+    from gossipd.daemon.core.membership import Membership
     from gossipd.daemon.discover.finder import Finder
 
 log = logging.getLogger(__name__)
@@ -35,6 +42,7 @@ _FIRST_READING_SECONDS = 1.5  # a DS18B20 takes 0.75
 class Service:
     gossip: Gossip
     finder: "Finder | None" = None
+    membership: "Membership | None" = None
 
     def __init__(self, config: Config) -> None:
         self.config = config
@@ -57,10 +65,41 @@ class Service:
         self.sensors.configure(self.config.sources)
         await self.sensors.first_readings(_FIRST_READING_SECONDS)
         self.verdicts.cases = self._casebook.load()
-        read, members = self.sensors.readings, self._recall.load()
-        self.gossip = Gossip(self.config, read, self._on_event, look_up, self._describe, members)
-        self.closers.append(self.gossip.close)
+        gossip = Gossip(self.config.settings, look_up)
+        self.closers.append(gossip.close)
+        try:
+            self._join(gossip)
+        except InputError:
+            await self.close()
+            raise
+        self.gossip = gossip
+        self._follow_lead()
         self._note_relay_reasons()
+
+    def _join(self, gossip: Gossip) -> None:
+        config = self.config
+        if config.credential:
+            from gossipd.daemon.core.membership import Membership  # PyNaCl is large
+
+            ways = self.sensors.readings, self._describe, partial(self._on_event, is_certified=True)
+            self.membership = Membership(
+                config.credential, config.settings, self.state, gossip.shell, *ways
+            )
+            gossip.certified = self.membership.driver
+            gossip.keyring = Keyring((config.credential.authority,))
+        if config.shares_key:
+            node = Node(
+                config.name,
+                config.settings,
+                now=monotonic(),
+                rng=Random(),
+                readings=self.sensors.readings,
+                describe=self._describe,
+                recalled=self._recall.load(),
+                on_event=self._on_event,
+            )
+            gossip.keyed = KeyedDriver(node, gossip.shell, config.keyring)
+            gossip.keyring = config.keyring
 
     def discover(self, listening: Address) -> None:
         from gossipd.daemon.discover.finder import Finder  # zeroconf is optional, and large
@@ -72,21 +111,26 @@ class Service:
     async def close(self) -> None:
         await asyncio.gather(*(close() for close in self.closers))
         if hasattr(self, "gossip"):
-            self._recall.note(self.gossip.node.roster.roll)
+            self._keep_roster()
             self._casebook.write(self.verdicts.cases)
         await self.state.close()
 
     def forget(self, name: str) -> None:
-        self.gossip.forget(name)
-        self._recall.note(self.gossip.node.roster.roll)
+        assert self.gossip.keyed is not None
+        self.gossip.keyed.node.forget(monotonic(), name)
+        self.gossip.keyed.set_alarm()
+        self._keep_roster()
 
     def reload(self, new: Config) -> None:
         """Take over the peers, sources, keys and token, or raise InputError and take nothing."""
+        if (new.credential, new.shares_key) != (self.config.credential, self.config.shares_key):
+            raise InputError("a change of the credential, or from a key to none, takes a restart")
         self.config = replace(
             self.config, peers=new.peers, sources=new.sources, keyring=new.keyring, token=new.token
         )
         self.sensors.configure(new.sources)
-        self.gossip.keyring = new.keyring
+        if self.gossip.keyed:
+            self.gossip.keyring = self.gossip.keyed.keyring = new.keyring
         self.gossip.set_peers(new.peers)
         peers, sources = counted(len(new.peers), "peer"), counted(len(new.sources), "source")
         log.info("reloaded: %s, %s", peers, sources)
@@ -111,16 +155,30 @@ class Service:
     def _round_ends(self) -> float:
         return self.gossip.node.round.ends if hasattr(self, "gossip") else float("inf")
 
-    def _on_event(self, event: Event) -> None:
+    def _follow_lead(self) -> None:
+        self.gossip.choose_lead()
+        length = self.gossip.node.settings.terms.round_seconds
+        self.verdicts.round_seconds = length
+        self.sensors.set_round_seconds(length)
+
+    def _keep_roster(self) -> None:
+        if self.gossip.keyed:
+            self._recall.note(self.gossip.keyed.node.roster.roll)
+
+    def _on_event(self, event: Event, *, is_certified: bool = False) -> None:
+        self._follow_lead()
+        if is_certified == isinstance(self.gossip.node, Node):
+            return
         if isinstance(event, RoundBegan):
             self._note_relay_reasons()
-            self._recall.note(self.gossip.node.roster.roll)
+            self._keep_roster()
             self.state.retry()
         elif isinstance(event, Published):
-            self.verdicts.note(event.result, self.gossip.node.round)
+            round_ = self.gossip.node.round
+            self.verdicts.note(event.result, round_.started, round_.readings)
             self._casebook.note(monotonic(), self.verdicts.cases)
             if not event.final:
-                self._recall.note(self.gossip.node.roster.roll)
+                self._keep_roster()
         for listener in self.listeners:
             listener(event)
 

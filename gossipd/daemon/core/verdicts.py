@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from gossipd.daemon.core.sensors import Sensor
 from gossipd.protocol.results import Result, Results
-from gossipd.protocol.rounds import Round
 from gossipd.protocol.statistics import Summary, deviation_of, is_outlier, rank_of
 from gossipd.verdicts.verdict import DAY, HEALTHY, Judgement, Verdict
 from gossipd.verdicts.watch import FEWEST_READINGS, Watch
@@ -56,7 +55,7 @@ class Verdicts:
         """`sensors` is a live view, by key."""
         self.cases: dict[str, Case] = {}
         self._sensors = sensors
-        self._round_seconds = round_seconds
+        self.round_seconds = round_seconds
 
     def assess(self, results: Results) -> dict[str, Assessment]:
         """By key, for the sensors that had a reading. A result may be refined until it is final."""
@@ -81,18 +80,18 @@ class Verdicts:
         known = {key: case.watch.judgement for key, case in self.cases.items()}
         return {key: known.get(key, HEALTHY) for key in self._sensors}
 
-    def note(self, result: Result, round_: Round) -> None:
-        """Take a result of that round."""
+    def note(self, result: Result, started: float, readings: Mapping[str, float | None]) -> None:
+        """Take a result of the round that `started` then, with these readings of the node."""
         self.cases = {key: self.cases.get(key) or Case() for key in self._sensors}
         for key, case in self.cases.items():
             if self._sensors[key].metric != result.metric:
                 continue
             if case.result is None or case.result.round != result.round:
                 case.earlier_outliers = _outlier_rounds(case, case.result) if case.result else 0
-                case.reading = round_.readings.get(key)
+                case.reading = readings.get(key)
             case.result = result
             if case.started is None or case.round != result.round:
-                self._judge(key, case, result, round_.started)
+                self._judge(key, case, result, started)
 
     def _judge(self, key: str, case: Case, result: Result, started: float) -> None:
         summary, count = result.estimate.summary, result.estimate.nodes or 0
@@ -101,8 +100,8 @@ class Verdicts:
         if case.started is None:  # only the network can tell for how long this node was down
             rounds = result.round - case.round
         else:
-            rounds = round((started - case.started) / self._round_seconds)
-        step = self._round_seconds * self._sensors[key].source.speed
+            rounds = round((started - case.started) / self.round_seconds)
+        step = self.round_seconds * self._sensors[key].source.speed
         case.clock += min(max(1, rounds) * step, _LONGEST_GAP)
         case.round, case.started = result.round, started
         # The few that are cut off together are no standard: half of them may be broken.

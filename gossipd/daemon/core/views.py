@@ -11,7 +11,7 @@ from gossipd.daemon.core.scales import disagreements
 from gossipd.daemon.core.service import Service
 from gossipd.daemon.settings.options import DEFAULT_METRIC
 from gossipd.protocol.estimate import Estimate, Unsettled
-from gossipd.protocol.links import Link
+from gossipd.protocol.links import BaseLink
 from gossipd.protocol.messages import Cause
 from gossipd.protocol.results import Result
 
@@ -105,7 +105,7 @@ def _live_view(service: Service, metric: str) -> Json:
     return {
         "round": round_.number,
         "age_seconds": _age(round_.started),
-        "round_seconds": service.config.settings.terms.round_seconds,
+        "round_seconds": service.gossip.node.settings.terms.round_seconds,
         **_figures(estimate),
         "relay_reason": service.relay_reason(round_.number, metric) if is_relay else None,
     }
@@ -169,7 +169,7 @@ def peers_view(service: Service) -> Json:
     }
 
 
-def _link_view(link: Link, listed: list[str]) -> Json:
+def _link_view(link: BaseLink, listed: list[str]) -> Json:
     last_error = None
     if link.last_failure:
         at, failure = link.last_failure

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 from gossipd.daemon.discover.announcement import digest
 from gossipd.daemon.discover.proof import has_proved
-from gossipd.protocol.links import Link, LinkState
+from gossipd.protocol.links import BaseLink, LinkState
 
 _ALONG = 2
 _ACROSS = 2
@@ -33,7 +33,7 @@ class _Candidate:
     place: int
     addresses: list[str]
     heard: float
-    refusal: tuple[float, Link] | None = None
+    refusal: tuple[float, BaseLink] | None = None
     """It would only refuse again, so it is left alone for a while, or until it restarts."""
 
 
@@ -62,11 +62,11 @@ class Candidates:
             self._by_run[run] = _Candidate(place, addresses, now, known.refusal if known else None)
         return is_news
 
-    def refused(self) -> list[Link]:
+    def refused(self) -> list[BaseLink]:
         """A few of the links that were dropped since the two ends do not agree."""
         return [each.refusal[1] for each in self._by_run.values() if each.refusal][:CHOSEN]
 
-    def choose(self, now: float, links: Mapping[str, Link]) -> list[str]:
+    def choose(self, now: float, links: Mapping[str, BaseLink]) -> list[str]:
         """The addresses to have links to, given how the present ones fare."""
         proved = {address for address, link in links.items() if has_proved(link)}
         self._drop_failed(now, links)
@@ -89,7 +89,7 @@ class Candidates:
         spots = [ring.pop(bisect_left(ring, start) % len(ring)) for start in starts]
         return {addresses[spot]: spot for spot in spots}
 
-    def _drop_failed(self, now: float, links: Mapping[str, Link]) -> None:
+    def _drop_failed(self, now: float, links: Mapping[str, BaseLink]) -> None:
         for address, link in links.items():
             if link.state is LinkState.DOWN:
                 self._drop(address)

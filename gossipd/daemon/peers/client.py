@@ -20,6 +20,7 @@ from gossipd.protocol.messages import Cause, Failure
 from gossipd.protocol.settings import Settings
 
 GOSSIP_PATH = "/v1/gossip"
+LINK_PATH = "/v1/link"
 
 LookUp = Callable[[str, int], list[Any]]
 """Blocks, and answers like `socket.getaddrinfo`."""
@@ -100,9 +101,15 @@ class Client:
             skip_auto_headers=("Accept", "Accept-Encoding", "Content-Type", "User-Agent"),
         )
 
-    async def post(self, address: str, body: bytes, timeout: float) -> bytes | Failure:  # noqa: ASYNC109
+    async def post(
+        self,
+        address: str,
+        body: bytes,
+        timeout: float,  # noqa: ASYNC109
+        path: str = GOSSIP_PATH,
+    ) -> bytes | Failure:
         """Running out of time is an outcome like any other, so the limit is an argument."""
-        url = _url(address)
+        url = _url(address, path)
         outcome = await self._attempt(url, body, timeout)
         if isinstance(outcome, Failure):
             self._connector.clear_dns_cache(url.raw_host, url.port)  # the peer may have moved
@@ -139,8 +146,8 @@ class Client:
         await self._session.close()
 
 
-def _url(address: str) -> URL:
-    return URL(f"http://{address}{GOSSIP_PATH}")
+def _url(address: str, path: str = "") -> URL:
+    return URL(f"http://{address}{path}")
 
 
 async def _read_bounded(response: aiohttp.ClientResponse) -> bytes | None:

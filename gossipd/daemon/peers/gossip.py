@@ -1,21 +1,25 @@
-"""Drives the protocol's node with a real clock and real sockets."""
+"""A process's gossip: with a shared key, with a credential, or on the way between with both.
+
+With both, two nodes run side by side, and only the *lead* shows. The certified one leads once it
+knows every member that the other does. So it takes over when the last node has got its credential,
+and has everyone by the time that the first gives up the key.
+"""
 
 import asyncio
 import logging
-from collections.abc import Callable, Iterable
-from random import Random
+from collections.abc import Iterable
 from time import monotonic
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from gossipd.daemon.peers.client import Client, LookUp, Traffic
-from gossipd.daemon.settings.config import Config
-from gossipd.protocol import wire
-from gossipd.protocol.events import Event
-from gossipd.protocol.links import Call, Link
-from gossipd.protocol.messages import Cause, Failure, Message, Refusal
-from gossipd.protocol.node import Node, Readings
-from gossipd.protocol.roster.cards import Description
-from gossipd.protocol.roster.entries import Member
+from gossipd.daemon.peers.client import GOSSIP_PATH, Client, LookUp, Traffic
+from gossipd.daemon.peers.driver import AnyNode, Driver, Shell
+from gossipd.daemon.peers.keyed import KeyedDriver
+from gossipd.protocol.auth import Keyring
+from gossipd.protocol.messages import Cause, Refusal
+from gossipd.protocol.settings import Settings
+
+if TYPE_CHECKING:
+    from gossipd.daemon.peers.certified import CertifiedDriver
 
 log = logging.getLogger(__name__)
 
@@ -29,38 +33,47 @@ class Refused(NamedTuple):
 
 
 class Gossip:
-    def __init__(
-        self,
-        config: Config,
-        readings: Readings,
-        on_event: Callable[[Event], None],
-        look_up: LookUp,
-        describe: Callable[[], Description] = Description,
-        recalled: Iterable[Member] = (),
-    ) -> None:
-        self.keyring = config.keyring
+    node: AnyNode
+    """The lead."""
+
+    def __init__(self, settings: Settings, look_up: LookUp) -> None:
+        """Give it one driver or both, and then call `choose_lead`."""
         self.traffic = Traffic()
-        self.node = Node(
-            config.name,
-            config.settings,
-            now=monotonic(),
-            rng=Random(),
-            readings=readings,
-            describe=describe,
-            recalled=recalled,
-            on_event=on_event,
-        )
+        self.shell = Shell(Client(settings, self.traffic, look_up), self.traffic, self.crash)
+        self.keyed: KeyedDriver | None = None
+        self.certified: CertifiedDriver | None = None
+        self.keyring = Keyring()
+        """Tells this network's announcements from those of another."""
         self.listed: list[str] = []
+        self.crashed: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        """Fails with the first unexpected error. A node that limped on could not be trusted."""
+        self._has_led = False
         self._discovered: list[str] = []
         self._refused: dict[tuple[str, Cause], Refused] = {}
-        self._client = Client(config.settings, self.traffic, look_up)
-        self._loop = asyncio.get_running_loop()
-        self.crashed: asyncio.Future[None] = self._loop.create_future()
-        """Fails with the first unexpected error. A node that limped on could not be trusted."""
-        self._calls: dict[Link, asyncio.Task[None]] = {}  # a link has one call at a time
-        self._late: dict[Link, asyncio.Task[None]] = {}  # and one that stays on to time its delay
-        self._alarm = self._loop.call_soon(self._poll)
-        self._alarm_time = 0.0
+
+    @property
+    def drivers(self) -> list[Driver[Any]]:
+        return [driver for driver in (self.keyed, self.certified) if driver]
+
+    def uncertified(self) -> set[str]:
+        """The members that still hold up the change from a shared key."""
+        if not (self.keyed and self.certified):
+            return set()
+        keyed, certified = self.keyed.node, self.certified.node
+        names = {card.name for _, card in keyed.members()}
+        names |= {each.name for each in (*keyed.links.values(), *keyed.callers) if each.name}
+        lacking = names - {card.name for _, card in certified.members()}
+        if certified.results.attendance and not self._has_led:
+            seats = next(iter(certified.results.attendance.values())).seats
+            present = {card.name for entry, card in keyed.members() if entry.absence <= 1}
+            lacking |= present - {seat.card.name for seat in seats if not seat.absence}
+        return lacking
+
+    def choose_lead(self) -> None:
+        may_lack = self.keyed and (self.uncertified() or not self.keyed.node.roster.can_check)
+        if self.certified and self.certified.node.results.attendance:
+            self._has_led = not may_lack
+        self.node = self.drivers[0 if may_lack else -1].node
 
     def set_peers(self, addresses: Iterable[object]) -> None:
         self.listed = [str(address) for address in addresses]
@@ -68,26 +81,25 @@ class Gossip:
 
     def set_discovered(self, addresses: list[str]) -> None:
         self._discovered = addresses
-        self.node.set_peers(monotonic(), dict.fromkeys(self.listed + addresses))
-        self._set_alarm()
+        for driver in self.drivers:
+            driver.set_peers(dict.fromkeys(self.listed + addresses))
 
-    def forget(self, name: str) -> None:
-        self.node.forget(monotonic(), name)
-        self._set_alarm()
-
-    def answer(self, host: str, sealed: bytes) -> bytes:
-        """The reply to a request from `host`. Raises `Refusal`."""
+    def answer(self, path: str, host: str, sealed: bytes) -> tuple[bytes, bool]:
+        """The reply to `host`, and whether that has proved itself. Raises `Refusal`."""
         self.traffic.bytes_received += len(sealed)
+        driver = self.keyed if path == GOSSIP_PATH else self.certified
+        if driver is None:  # routine while a network changes over, so only the caller notes it
+            has = "a credential, and no shared key" if self.certified else "no credential"
+            raise Refusal(Cause.KEY if self.certified else Cause.AUTHORITY, f"the peer has {has}")
         try:
-            request = wire.decode(self.keyring.open(sealed, b"request"))
-            reply = self.keyring.seal(wire.encode(self.node.answer(monotonic(), request)), b"reply")
+            reply, is_proved = driver.answer(sealed)
         except Refusal as refusal:
             self._note_refusal(host, refusal)
             raise
-        self.traffic.answers += 1
+        self.traffic.answers += is_proved
         self.traffic.bytes_sent += len(reply)
-        self._set_alarm()
-        return reply
+        driver.set_alarm()
+        return reply, is_proved
 
     def refused(self) -> list[tuple[str, Refused]]:
         """The hosts whose requests were refused of late."""
@@ -96,73 +108,8 @@ class Gossip:
         return [(host, last) for (host, _), last in self._refused.items()]
 
     async def close(self) -> None:
-        self._alarm.cancel()
-        self._alarm_time = -1.0  # no deadline is earlier, so the alarm is never set again
-        tasks = [*self._calls.values(), *self._late.values()]
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
-        await self._client.close()
-
-    def _set_alarm(self) -> None:
-        """An alarm that rings early does no harm, so it is only ever moved forward."""
-        if (deadline := self.node.deadline) < self._alarm_time:
-            self._alarm.cancel()
-            self._alarm = self._loop.call_later(deadline - monotonic(), self._poll)
-            self._alarm_time = deadline
-
-    def _poll(self) -> None:
-        try:
-            for call in self.node.poll(monotonic()):
-                self._calls[call.link] = self._loop.create_task(self._call(call))
-            self._alarm_time = float("inf")
-            self._set_alarm()
-        except Exception as error:
-            self.crash(error)
-
-    async def _call(self, call: Call) -> None:
-        link, settings = call.link, self.node.settings
-        began, limit = monotonic(), link.time_limit(settings)
-        alarm = self._loop.call_later(limit, self._give_up, call, limit)
-        try:
-            self.traffic.calls += 1
-            sealed = self.keyring.seal(wire.encode(call.request), b"request")
-            answer = await self._client.post(link.address, sealed, settings.longest_call)
-            if self._late.get(link) is not asyncio.current_task():
-                self._end_call(call, answer)
-                return
-            del self._late[link]
-            if not isinstance(answer, Failure):
-                link.delay = monotonic() - began
-        except Exception as error:
-            self.crash(error)
-        finally:
-            alarm.cancel()
-
-    def _give_up(self, call: Call, seconds: float) -> None:
-        try:
-            task = self._calls[call.link]
-            if self._late.setdefault(call.link, task) is not task:
-                task.cancel()
-            self._end_call(call, self._client.timed_out(call.link.address, seconds))
-        except Exception as error:
-            self.crash(error)
-
-    def _end_call(self, call: Call, answer: bytes | Failure) -> None:
-        del self._calls[call.link]
-        outcome = answer if isinstance(answer, Failure) else self._open_reply(answer)
-        if isinstance(outcome, Failure):
-            self.traffic.failed_calls += 1
-            self.node.on_failure(monotonic(), call, outcome)
-        else:
-            self.node.on_reply(monotonic(), call, outcome)
-        self._set_alarm()
-
-    def _open_reply(self, sealed: bytes) -> Message | Failure:
-        try:
-            return wire.decode(self.keyring.open(sealed, b"reply"))
-        except Refusal as refusal:
-            return Failure(refusal.cause, str(refusal), maybe_applied=True)
+        await asyncio.gather(*(driver.close() for driver in self.drivers))
+        await self.shell.client.close()
 
     def crash(self, error: BaseException) -> None:
         if not self.crashed.done():

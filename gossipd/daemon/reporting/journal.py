@@ -11,10 +11,18 @@ from gossipd.daemon.core.advice import (
     on_outlier,
     on_refused_metric,
     on_trimming,
+    on_two_faced,
 )
 from gossipd.daemon.core.scales import disagreements
 from gossipd.daemon.core.service import Service
-from gossipd.protocol.events import CloneFound, Event, LinkChanged, MetricRefused, Published
+from gossipd.protocol.events import (
+    CloneFound,
+    Event,
+    LinkChanged,
+    MetricRefused,
+    Published,
+    TwoFaced,
+)
 from gossipd.protocol.links import BaseLink, LinkState
 from gossipd.protocol.results import Result
 from gossipd.protocol.settings import Settings
@@ -34,12 +42,14 @@ class Journal:
             case LinkChanged(link):
                 _log_link(link)
             case Published(result, final=True):
-                _log_result(self._service.config.settings, result)
+                _log_result(self._service.gossip.node.settings, result)
                 self._log_majority(result)
                 self._log_outliers(result)
                 self._log_disagreements(result.metric)
             case CloneFound():
                 log.warning(CLONE)
+            case TwoFaced(name):
+                log.warning("%s", on_two_faced(name))
             case MetricRefused(metric):
                 log.warning("%s", on_refused_metric(metric))
 
@@ -58,7 +68,7 @@ class Journal:
         for key, own in self._service.assessments().items():
             if own.metric == result.metric and own.outlier_rounds == PERSISTENT:
                 log.warning("%s", on_outlier(key, own))
-                if untrimmed := on_trimming(result, self._service.config.settings):
+                if untrimmed := on_trimming(result, self._service.gossip.node.settings):
                     log.warning("%s", untrimmed)
 
     def _log_disagreements(self, metric: str) -> None:

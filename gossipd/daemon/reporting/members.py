@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from gossipd.daemon.core.members import members_view
+from gossipd.daemon.peers.driver import AnyNode
 from gossipd.daemon.reporting.states import Json
 from gossipd.mqtt.topics import sensor_key
-from gossipd.protocol.node import Node
 
 _OF_A_NODE = "id", "last_seen_seconds", "version", "latitude", "longitude", "problems"
 _OF_A_SENSOR = (
@@ -21,11 +21,9 @@ class MemberStates(NamedTuple):
     """By METRIC or METRIC@SENSOR."""
 
 
-def member_states(node: Node, metrics: Iterable[str]) -> dict[str, MemberStates]:
+def member_states(node: AnyNode, metrics: Iterable[str]) -> dict[str, MemberStates]:
     """By id, so of two clones one speaks for both. Presence goes by the first metric."""
-    measured = {
-        (card.name, sensor.metric) for _, card in node.roster.members() for sensor in card.sensors
-    }
+    measured = {(card.name, sensor.metric) for _, card in node.members() for sensor in card.sensors}
     members: dict[str, MemberStates] = {}
     for metric in metrics:
         view, result = members_view(node, metric), node.results.newest.get(metric)

@@ -7,6 +7,7 @@ from paho.mqtt.client import MQTTMessage
 
 from gossipd.daemon.core.service import Service
 from gossipd.daemon.core.views import estimate_view, metrics
+from gossipd.daemon.peers.driver import AnyNode
 from gossipd.daemon.reporting.discovery import (
     EXPIRY_ROUNDS,
     discovery_message,
@@ -27,7 +28,7 @@ class Publisher:
     def __init__(self, outlet: Outlet, service: Service) -> None:
         self._outlet = outlet
         self._service = service
-        self._node = node = service.gossip.node
+        node = service.gossip.node
         self._availability = outlet.availability_topic(node.name)
         self._metrics: list[str] = []
         handlers = Handlers(self._on_message, self._on_problem, self._on_ready)
@@ -36,6 +37,10 @@ class Publisher:
         self._is_ready = self._is_due = False
         self._retained = Retained(self._retain, EXPIRY_ROUNDS * node.settings.terms.round_seconds)
         self._update()
+
+    @property
+    def _node(self) -> AnyNode:
+        return self._service.gossip.node
 
     def note(self, event: Event) -> None:
         if isinstance(event, Published | RoundBegan) and not self._is_due:

@@ -23,6 +23,7 @@ from gossipd.sources.base import Source
 
 if TYPE_CHECKING:
     from gossipd.mqtt.topics import Outlet
+    from gossipd.protocol.certified.trust import Credential
 
 _SPELLINGS = {option.name: option for option in OPTIONS} | {
     f"{option.name}s": option for option in OPTIONS if option.separator
@@ -54,12 +55,19 @@ class Config:
 
     position: tuple[float, float] | None = None
     state_dir: Path | None = None
+    credential: "Credential | None" = field(default=None, repr=False)
+
+    @property
+    def shares_key(self) -> bool:
+        """With no credential and no key, the key is the empty one."""
+        return self.credential is None or self.keyring != Keyring()
 
     def __post_init__(self) -> None:
-        if not (is_loopback(self.listen.host) or self.insecure or self.keyring != Keyring()):
+        is_guarded = self.credential is not None or self.keyring != Keyring()
+        if not (is_loopback(self.listen.host) or self.insecure or is_guarded):
             raise InputError(
                 f"--listen is {self.listen}, which other machines can reach; give --key-file "
-                "(`gossipd keygen` makes a key), or --insecure"
+                "(`gossipd keygen` makes a key), --credential-file, or --insecure"
             )
         if self.discover:
             _check_discover(self.listen)
@@ -76,11 +84,17 @@ def _check_discover(listen: Address) -> None:
 
 
 def load_config(flags: Flags, environ: Mapping[str, str]) -> Config:
-    values = {option.name: option.default for option in OPTIONS}
+    values: dict[str, Any] = {}
     if file := flags.get("config") or environ.get("GOSSIPD_CONFIG"):
         values |= _from_toml(Path(str(file)))
     for name, (where, given) in _given(flags, environ).items():
         values[name] = _parse(_SPELLINGS[name], where, given)
+    credential = None
+    if values.get("credential_file"):
+        from gossipd.daemon.settings.certified import take_credential  # PyNaCl is large
+
+        credential = take_credential(values)
+    values = {option.name: option.default for option in OPTIONS} | values
     return Config(
         name=values["id"] or socket.gethostname(),
         listen=values["listen"],
@@ -95,6 +109,7 @@ def load_config(flags: Flags, environ: Mapping[str, str]) -> Config:
         token=read_token(values["token_file"]) if values["token_file"] else None,
         position=values["position"],
         state_dir=values["state_dir"],
+        credential=credential,
     )
 
 

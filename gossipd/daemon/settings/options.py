@@ -145,6 +145,8 @@ OPTIONS = (
            "publish no card; no node can then check the census, so the network settles later"),
     Option("mqtt", _OUTLET, None, "publish results to this broker, with Home Assistant discovery"),
     Option("key_file", PATH, None, "the network's keys, one per line; the first signs"),
+    Option("credential_file", PATH, None,
+           "this node's line from `gossipd invite`, which gives it its id and the network's terms"),
     Option("token_file", PATH, None, "a bearer token that queries must then bring"),
     Option("insecure", SWITCH, False, "allow listening beyond loopback without a key"),
     Option("network", _NAME, _DEFAULTS.terms.network, "keeps networks that share a key apart"),

@@ -105,6 +105,14 @@ class CertifiedNode:
     def members(self) -> list[Member]:
         return self.round.members(since=inf)
 
+    def is_forgotten(self, name: str) -> bool:
+        """Nobody is, since that could not be signed. The authority revokes instead."""
+        return False
+
+    def deaf_callers(self, since: float) -> list[str]:
+        """None is known: a caller that hears no reply never gets through the handshake."""
+        return []
+
     def charter_holders(self) -> tuple[int, int]:
         """How many members have signed for this node's charter, and how many there are."""
         versions = [signed.walker.charter for signed, _ in self._book.heard_since(-inf)]
@@ -228,11 +236,12 @@ class CertifiedNode:
 
     def _hear(self, now: float, sender: Identity, report: Report) -> Peer:
         if sender == self.identity:
-            raise Refusal(Cause.SELF, f"{self.name} lists itself as a peer")
+            raise Refusal(Cause.SELF, "the node lists itself as a peer")
         if report.charter:
             self.adopt(now, report.charter)
         if sender.certificate.issue in self._book.revoked:
-            raise Refusal(Cause.REVOKED, f"the credential of {sender.certificate.name} is revoked")
+            # A refusal travels in the clear, so it names nobody.
+            raise Refusal(Cause.REVOKED, f"credential number {sender.certificate.issue} is revoked")
         self._follow_clock(now)
         # Under another charter, a round may have another length.
         if report.charter_version == self.charter.version:

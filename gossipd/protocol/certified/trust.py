@@ -5,7 +5,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import msgpack
-from nacl.bindings import crypto_sign, crypto_sign_open, crypto_sign_seed_keypair
+from nacl.bindings import (
+    crypto_sign,
+    crypto_sign_ed25519_pk_to_curve25519,
+    crypto_sign_ed25519_sk_to_curve25519,
+    crypto_sign_open,
+    crypto_sign_seed_keypair,
+)
 from nacl.exceptions import BadSignatureError
 
 from gossipd.protocol.roster.cards import Position
@@ -18,6 +24,15 @@ RUN_BYTES = 6
 
 def public_key(seed: bytes) -> bytes:
     return _key_pair(seed)[0]
+
+
+def link_secret(seed: bytes) -> bytes:
+    """The same key as X25519 takes it."""
+    return crypto_sign_ed25519_sk_to_curve25519(_key_pair(seed)[1])
+
+
+def link_key(key: bytes) -> bytes:
+    return crypto_sign_ed25519_pk_to_curve25519(key)
 
 
 def sign(seed: bytes, purpose: str, fields: object) -> bytes:

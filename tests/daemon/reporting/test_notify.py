@@ -138,8 +138,8 @@ async def test_the_watchdog_starves_when_the_gossip_stops_though_the_loop_turns(
         fed = await asyncio.to_thread(manager.until, "WATCHDOG")
         assert fed["STATUS"].startswith("0 of 1 peers up; no temperature reading: ")
 
-        node.service.gossip._alarm.cancel()
-        node.service.gossip._alarm_time = -1.0
+        node.service.gossip.keyed._alarm.cancel()
+        node.service.gossip.keyed._alarm_time = -1.0
         await asyncio.to_thread(manager.until, "STATUS", "stood still")
         for _ in range(5):
             assert "WATCHDOG" not in await asyncio.to_thread(manager.next)
