@@ -5,6 +5,8 @@ import json
 import re
 from string import Template
 
+import pytest
+
 from gossipd.cli.main import main
 from tests.daemon.reporting.test_mqtt import message
 from tests.mosquitto import mosquitto  # noqa: F401
@@ -21,6 +23,7 @@ def values(found, label="member"):
     return {each["metric"].get(label): float(each["value"][1]) for each in found}
 
 
+@pytest.mark.slow
 @needs_prometheus
 async def test_prometheus_answers_each_query_of_the_dashboard_from_one_node(start, tmp_path):
     nodes = await start_village(start)
