@@ -27,11 +27,17 @@ COMMANDS = {
     "judge": "find the broken sensors in a table of past readings",
     "plan": "turn a file of stations into a network",
     "keygen": "make a key for a network",
+    "init": "make the authority of a certified network, where each node has its own key",
+    "invite": "print the credential of a new member",
+    "revoke": "put a member out of a certified network",
+    "set": "change the round or alpha of a whole certified network",
     "simulate": "simulate an algorithm on a graph",
     "reproduce": "draw the paper's figures",
 }
 
 EXAMPLES = {"See a network run": "gossipd demo", "Read about a command": "gossipd run --help"}
+
+_CREDENTIAL = re.compile(r"gossipd\d+\.\d+\.[\w.-]{40,}")  # pasted where it does not belong
 
 
 class _Parser(argparse.ArgumentParser):
@@ -69,7 +75,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.parse_args(words or ["--help"])
         parser.error("the command must come first")
     except InputError as error:
-        print("gossipd:", " ".join(str(error).splitlines()), file=sys.stderr)
+        message = _CREDENTIAL.sub("(a credential)", " ".join(str(error).splitlines()))
+        print("gossipd:", message, file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

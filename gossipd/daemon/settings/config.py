@@ -103,7 +103,7 @@ def load_config(flags: Flags, environ: Mapping[str, str]) -> Config:
         insecure=values["insecure"],
         discover=values["discover"],
         mqtt=values["mqtt"],
-        peers=_peers(values["peer"]),
+        peers=unique_peers(values["peer"]),
         sources=_sources(values["source"], values["profile"]),
         keyring=read_keyring(values["key_file"]) if values["key_file"] else Keyring(),
         token=read_token(values["token_file"]) if values["token_file"] else None,
@@ -256,7 +256,7 @@ def _settings(values: Mapping[str, Any]) -> Settings:
     return replace(settings, metrics=metrics)
 
 
-def _peers(peers: tuple[Address, ...]) -> tuple[Address, ...]:
+def unique_peers(peers: tuple[Address, ...]) -> tuple[Address, ...]:
     unique = tuple(dict.fromkeys(peers))
     if len(unique) > limits.MAX_PEERS:
         raise InputError(f"--peer is given {len(unique)} times; the most is {limits.MAX_PEERS}")

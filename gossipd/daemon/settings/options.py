@@ -45,7 +45,7 @@ def _checked(convert: Callable[[str], Any], accept: Callable[[Any], bool]) -> Ca
     return parse
 
 
-def _between(metavar: str, low: float, high: float, convert: type = float) -> Kind:
+def between(metavar: str, low: float, high: float, convert: type = float) -> Kind:
     what = "a whole number" if convert is int else "a number"
     allowed = f"{what} from {low:,} to {high:,}"
     return Kind(metavar, allowed, _checked(convert, lambda value: low <= value <= high))
@@ -123,9 +123,9 @@ _DEFAULTS = Settings()
 
 METRIC_KEYS = {
     "unit": Kind("UNIT", "1 to 16 printable characters", _checked(str.strip, _is_unit)),
-    "min_spread": _between("AMOUNT", 0, 10**12),
-    "outlier_threshold": _between("SPREADS", 0.1, 1_000_000),
-    "period": _between("AMOUNT", 0, 10**12),
+    "min_spread": between("AMOUNT", 0, 10**12),
+    "outlier_threshold": between("SPREADS", 0.1, 1_000_000),
+    "period": between("AMOUNT", 0, 10**12),
 }
 """What a `[metrics.NAME]` table may hold."""
 
@@ -152,13 +152,13 @@ OPTIONS = (
     Option("network", _NAME, _DEFAULTS.terms.network, "keeps networks that share a key apart"),
     Option("alpha", _ALPHA, _DEFAULTS.terms.alpha,
            "the share trimmed at each end, and so the share of sensors that may be broken"),
-    Option("round", _between("SECONDS", 0.1, 86_400), _DEFAULTS.terms.round_seconds,
+    Option("round", between("SECONDS", 0.1, 86_400), _DEFAULTS.terms.round_seconds,
            "shorter gives fresher results, longer gives fewer bytes and more time to settle"),
-    Option("interval", _between("SECONDS", 0.001, 3600), _DEFAULTS.interval,
+    Option("interval", between("SECONDS", 0.001, 3600), _DEFAULTS.interval,
            "the pause between calls; shorter settles sooner, for the same bytes per round"),
-    Option("timeout", _between("SECONDS", 0.01, 600), None,
+    Option("timeout", between("SECONDS", 0.01, 600), None,
            "how long a call may take (default: it follows each link's delay, up to 10)"),
-    Option("tolerance", _between("SHARE", 1e-9, 1), _DEFAULTS.tolerance,
+    Option("tolerance", between("SHARE", 1e-9, 1), _DEFAULTS.tolerance,
            "the error that `settled` allows, as a share of the range of the readings kept"),
     Option("outlier_threshold", METRIC_KEYS["outlier_threshold"], None,
            "the deviation beyond which a reading is an outlier (default: 5)"),
@@ -167,7 +167,7 @@ OPTIONS = (
            "(default: by metric, such as 0.25 for temperature)"),
     Option("profile", _one_of("exact", "paper"), _DEFAULTS.terms.profile,
            "`paper` runs the published algorithms unchanged"),
-    Option("nodes", _between("N", 1, 1_000_000, int), None,
+    Option("nodes", between("N", 1, 1_000_000, int), None,
            "the network's size, for the paper's profile (default: estimated)"),
     Option("log_level", _one_of("debug", "info", "warning", "error"), "info",
            "`debug` adds a line for each result"),
