@@ -6,7 +6,7 @@ IN_PARALLEL := --numprocesses=2 --dist=loadfile --no-loadscope-reorder
 # A hundred containers need both cores of a small machine.
 ALONE := tests/deploy/test_cluster.py
 
-.PHONY: demo test test-all lint cluster cluster-down arm faults fuzz bench clean
+.PHONY: demo test test-all lint cluster cluster-down deb fleet arm faults fuzz bench clean
 
 demo: $(VENV)/.base  ## Run a network on this machine and check its answers
 	$(BIN)/gossipd demo
@@ -30,7 +30,13 @@ cluster:  ## Start the 100 containers; BASE=local builds the base image from Deb
 cluster-down:  ## Remove them
 	deploy/cluster.sh down
 
-arm: $(VENV)/.dev  ## Install the daemon in emulated ARM roots, and check it against native nodes
+deb: $(VENV)/.deb  ## Build the Debian package into dist/
+	PYTHON='$(CURDIR)/$(BIN)/python' deploy/build-deb.sh dist
+
+fleet: $(VENV)/.dev  ## Try the package in booted roots of Debian 12 and 13
+	$(PYTEST) tests/deploy/check_*.py
+
+arm: $(VENV)/.dev  ## Install the package in emulated ARM roots, and check it against native nodes
 	PATH="$(CURDIR)/$(BIN):$$PATH" deploy/check-arm.sh
 
 faults: $(VENV)/.base  ## Simulate 10,000 schedules of faults

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs gossipd in 32-bit and 64-bit ARM roots that have no compiler, under qemu-user, and checks
+# Installs the package in 32-bit and 64-bit ARM roots that have no compiler, under qemu-user, and checks
 # their nodes against native ones. `make arm` runs it, with the development environment on PATH.
 #
 # usage: check-arm.sh [SUITE/ARCHITECTURE]...
@@ -39,6 +39,7 @@ register() {
     registered+=("$1")
 }
 
+package=$(PYTHON=python deploy/build-deb.sh "$work/.package")
 for target; do
     suite=${target%/*} architecture=${target#*/}
     root=$work/$suite-$architecture
@@ -46,8 +47,9 @@ for target; do
     register "${EMULATORS[$architecture]}"
     clean=$(deploy/debian-root.sh "$suite" "$architecture")
     cp --archive "$clean" "$root"
-    deploy/enter-root.sh "$root" --as-pid2 --bind-ro="$PWD:/src" /src/deploy/install.sh
-    # Looked for afterwards, in case the installer brought one in.
+    deploy/enter-root.sh "$root" --as-pid2 --bind-ro="$package:/gossipd.deb" \
+        sh -c 'apt-get -qq update && apt-get -qq install /gossipd.deb >/dev/null && dpkg-query -W gossipd'
+    # Looked for afterwards, in case the package brought one in.
     if find "$root/usr/bin" | grep -E '[/-](cc|gcc|clang|rustc)(-[0-9]+)?$'; then
         echo "check-arm.sh: the root has a compiler" >&2 && exit 1
     fi

@@ -1,26 +1,21 @@
 #!/usr/bin/env bash
-# Installs, upgrades or removes gossipd as a service, on Raspberry Pi OS or Debian 12 and later.
+# Builds the Debian package of this checkout and installs it, or removes it.
 #
-# Libraries come from apt, which has them built for every Pi and keeps them patched. Each run makes
-# a release in a folder of its own, and checks it before a link is switched to it. If anything fails
-# after that, the link and every file that was replaced are put back.
+# The new node is tried before the package is installed. If it fails, the node that was there runs
+# on, with the key and the settings that it had.
 set -euo pipefail
 umask 022
-export PATH=/usr/sbin:/usr/bin:/sbin:/bin
+export PATH=/usr/sbin:/usr/bin:/sbin:/bin DEBIAN_FRONTEND=noninteractive
 
-readonly PACKAGES=(python3-aiohttp python3-msgpack python3-networkx python3-numpy python3-rich python3-tomlkit)
-# Debian 12's is too old. This one is pure Python.
-readonly PAHO=paho-mqtt==2.1.0
-readonly PAHO_HASH=sha256:6db9ba9b34ed5bc6b6e3812718c7e06e2fd7444540df2455d2c51bd58808feee
-
-readonly PREFIX=/opt/gossipd
-readonly CURRENT=$PREFIX/current
-readonly COMMAND=/usr/local/bin/gossipd
-readonly UNIT=/usr/local/lib/systemd/system/gossipd.service
 readonly SETTINGS=/etc/gossipd
 readonly CONFIG=$SETTINGS/gossipd.toml
 readonly KEY=$SETTINGS/network.key
+readonly TRIAL_UNIT=/run/systemd/system/gossipd.service
 readonly PROBATION_SECONDS=3
+# Where 0.1.0 put itself.
+readonly OLD_PREFIX=/opt/gossipd
+readonly OLD_COMMAND=/usr/local/bin/gossipd
+readonly OLD_UNIT=/usr/local/lib/systemd/system/gossipd.service
 
 usage() {
     cat <<EOF
@@ -32,7 +27,7 @@ Installs gossipd from this checkout, or upgrades to it. The settings and the key
   --key FILE          install this network key (default: keep the key, or make one)
   --config FILE.toml  install these settings (default: keep them, or write an example)
   --uninstall         remove the service and the program, but keep $SETTINGS
-  --purge             remove the settings, the key and the user as well
+  --purge             remove the settings, the key, the state and the user as well
 EOF
 }
 
@@ -74,19 +69,23 @@ as_service() {
         setpriv --reuid=gossipd --regid=gossipd --init-groups "$@"
 }
 
+is_installed() { [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$1" 2>&1) == installed ]]; }
+
+run_apt() {
+    local said
+    said=$(apt-get -qq --yes -o DPkg::Lock::Timeout=300 --no-install-recommends "$@" 2>&1) && return
+    tail --lines=20 <<<"$said" >&2
+    return 1
+}
+
 need_packages() {
-    local package said missing=()
-    for package; do
-        [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$package" 2>&1) == installed ]] ||
-            missing+=("$package")
-    done
+    local package missing=()
+    for package; do is_installed "$package" || missing+=("$package"); done
     ((${#missing[@]})) || return 0
     say "Installing ${missing[*]}"
     apt-get -qq update || true # the lists at hand may do
-    said=$(DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 \
-        install --no-install-recommends "${missing[@]}" 2>&1) && return
-    tail --lines=20 <<<"$said" >&2
-    fail "apt could not install ${missing[*]}; check the network and the clock"
+    run_apt install "${missing[@]}" ||
+        fail "apt could not install ${missing[*]}; check the network and the clock"
 }
 
 check_system() {
@@ -96,77 +95,64 @@ check_system() {
     need_packages python3
     python3 -I -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
         refuse "this system has $(python3 --version); gossipd needs 3.11, as in Debian 12"
+    [[ ! -e $OLD_COMMAND || $(readlink "$OLD_COMMAND") == "$OLD_PREFIX"/* ]] ||
+        refuse "$OLD_COMMAND is from another installation; remove that first"
 }
 
-# Fetched once, so that an upgrade needs no network.
-fetch_paho() {
-    [[ ! -d $PREFIX/$PAHO ]] || return 0
-    need_packages python3-pip
-    say "Fetching $PAHO"
-    python3 -I -m pip install --quiet --no-cache-dir --no-deps --only-binary=:all: \
-        --disable-pip-version-check --root-user-action=ignore --target "$release/fetched" \
-        --requirement <(say "$PAHO --hash=$PAHO_HASH") ||
-        fail "pip could not fetch $PAHO; check the network and the clock"
-    sync --file-system "$release"
-    mv "$release/fetched" "$PREFIX/$PAHO"
-}
-
-build_release() {
-    release=$(mktemp --directory "$PREFIX/release.XXXXXX")
-    fetch_paho
-    install -D --mode=755 "$source/deploy/launcher.py" "$release/bin/gossipd"
-    cp --recursive "$PREFIX/$PAHO" "$release/lib"
-    tar --create --directory="$source" --dereference --exclude=__pycache__ gossipd |
-        tar --extract --directory="$release/lib" --no-same-owner --touch
-    # The service cannot write bytecode, and would compile at every start.
-    python3 -I -m compileall -q -f "$release/lib" >&2 || fail "this checkout does not compile"
-    chmod --recursive u=rwX,go=rX "$release"
-    as_service python3 -I -c 'import sys; sys.path.insert(0, sys.argv[1])
-import gossipd.daemon.process, paho.mqtt.client' "$release/lib" ||
+build_package() {
+    local libraries
+    mapfile -t libraries < <(grep --only-matching 'python3-[a-z-]*' "$source/deploy/debian/control")
+    need_packages "${libraries[@]}" python3-shtab
+    has_user || systemd-sysusers - <"$source/deploy/debian/sysusers.conf" 2>/dev/null ||
+        fail "cannot add the user gossipd"
+    if ! package=$(PYTHON=python3 "$source/deploy/build-deb.sh" "$work") ||
+        ! dpkg-deb --extract "$package" "$work/trial" ||
+        ! as_service python3 -IB -c 'import sys; sys.path.insert(0, sys.argv[1])
+import gossipd.daemon.process' "$work/trial/usr/share/gossipd"; then
         fail "this checkout does not run with this system's libraries"
+    fi
 }
 
-# replace PATH COMMAND...: in one step, make PATH what COMMAND writes to its last argument.
+# replace PATH FILE, in one step. Settings may hold a password, so they are as private as the key.
 replace() {
-    local path=$1
-    shift
-    mkdir --parents "${path%/*}" "$undo${path%/*}"
-    if [[ -e $path || -L $path ]]; then cp --archive "$path" "$undo$path"; fi
-    replaced+=("$path")
-    "$@" "$path.installing"
-    sync --file-system "${path%/*}"
-    mv --no-target-directory "$path.installing" "$path"
+    if [[ -e $1 || -L $1 ]]; then cp --archive "$1" "$work/private/${1##*/}"; fi
+    replaced+=("$1")
+    install -D --mode=640 --owner=root --group=gossipd "$2" "$1.installing"
+    sync "$1.installing"
+    mv --no-target-directory "$1.installing" "$1"
 }
-
-# The settings may hold a broker's password, so they are as private as the key.
-private_copy() { install --mode=640 --owner=root --group=gossipd "$@"; }
 
 install_settings() {
-    if [[ -z $new_key && ! -e $KEY ]]; then
-        new_key=$undo/new.key made_key=yes
-        "$release/bin/gossipd" keygen "$new_key"
+    local file problem gossipd=$work/trial/usr/bin/gossipd
+    if [[ -z $new_key && ! -e $KEY && ! -e $SETTINGS/credential ]]; then
+        new_key=$work/private/new.key made_key=yes
+        "$gossipd" keygen "$new_key"
     fi
     [[ -n $new_config || -e $CONFIG ]] || new_config=$source/deploy/gossipd.toml
-    [[ -z $new_key ]] || replace "$KEY" private_copy "$new_key"
-    [[ -z $new_config ]] || replace "$CONFIG" private_copy "$new_config"
+    [[ -z $new_key ]] || replace "$KEY" "$new_key"
+    [[ -z $new_config ]] || replace "$CONFIG" "$new_config"
     # Files that were copied here by hand are seldom readable by the service.
-    chgrp gossipd "$SETTINGS" "$KEY" "$CONFIG"
-    chmod g+rx "$SETTINGS"
-    chmod u=rw,g=r,o= "$KEY" "$CONFIG"
-    local problem
-    problem=$(as_service "$release/bin/gossipd" run --config "$CONFIG" --check 2>&1) ||
+    chgrp gossipd "$SETTINGS" && chmod g+rx "$SETTINGS"
+    for file in "$KEY" "$CONFIG"; do
+        if [[ -e $file ]]; then chgrp gossipd "$file" && chmod 640 "$file"; fi
+    done
+    problem=$(as_service "$gossipd" run --config "$CONFIG" --check 2>&1) ||
         refuse "${problem#gossipd: }"
 }
 
-# READY is not enough: the same process must still be there a little later.
-restart_service() {
-    local pid began
-    began=$(date +@%s)
-    restarted=yes
+main_pid() { systemctl show --value --property=MainPID gossipd; }
+
+# A unit in /run hides the installed one until it is removed, or until the next boot. READY is not
+# enough: the same process must still be there a little later.
+try_service() {
+    local began=@$EPOCHSECONDS
+    sed "s|=/usr/bin/gossipd |=$work/trial/usr/bin/gossipd |" "$source/deploy/gossipd.service" >"$TRIAL_UNIT"
+    systemctl daemon-reload
+    tried=0
     if systemctl restart gossipd 2>/dev/null; then
-        pid=$(systemctl show --value --property=MainPID gossipd)
+        tried=$(main_pid)
         sleep "$PROBATION_SECONDS"
-        [[ $pid == 0 || $pid != $(systemctl show --value --property=MainPID gossipd) ]] || return 0
+        [[ $tried == 0 || $tried != $(main_pid) ]] || return 0
     fi
     journalctl --unit=gossipd --since="$began" --lines=20 --output=cat --no-pager >&2
     fail "the service did not stay up; its log is above"
@@ -174,21 +160,15 @@ restart_service() {
 
 roll_back() {
     local path
-    if [[ -z $previous && -e $UNIT ]]; then stop_service; fi
     for path in "${replaced[@]}"; do
+        mv "$work/private/${path##*/}" "$path" 2>/dev/null || rm --force "$path"
         rm --force "$path.installing"
-        if [[ -e $undo$path || -L $undo$path ]]; then
-            cp --archive "$undo$path" "$path.installing"
-            mv --no-target-directory "$path.installing" "$path"
-        else
-            rm --force "$path"
-        fi
     done
-    if systemd_runs; then systemctl daemon-reload; fi
-    if [[ $previous && $restarted ]]; then
-        systemctl restart gossipd && say "The earlier release is running again."
-    fi
-    rm --recursive --force "$release"
+    [[ $tried ]] || return
+    systemctl stop gossipd
+    rm --force "$TRIAL_UNIT"
+    systemctl daemon-reload
+    [[ -z $previous ]] || { systemctl start gossipd && say "The earlier release is running again."; }
 }
 
 finish() {
@@ -196,67 +176,50 @@ finish() {
     set +e
     trap '' HUP INT PIPE TERM
     [[ $succeeded ]] || roll_back
-    rm --recursive --force "$undo"
+    rm --recursive --force "$work"
 }
 
 install_gossipd() {
     source=$(dirname "$(dirname "$(realpath "$0")")")
     check_system
-    [[ ! -e $COMMAND || $(readlink "$COMMAND") == "$CURRENT"/* ]] ||
-        refuse "$COMMAND is from another installation; remove that first"
-    need_packages "${PACKAGES[@]}"
-    has_user || systemd-sysusers --inline 'u gossipd - "gossipd node"' 2>/dev/null ||
-        fail "cannot add the user gossipd"
-
-    mkdir --parents "$PREFIX"
-    previous=$(readlink "$CURRENT" || true)
-    release='' replaced=() restarted='' made_key='' succeeded=''
-    undo=$(mktemp --directory "$PREFIX/undo.XXXXXX")
+    previous='' replaced=() tried='' made_key='' succeeded=''
+    if is_installed gossipd || [[ -L $OLD_PREFIX/current ]]; then previous=yes; fi
+    work=$(mktemp --directory /var/cache/gossipd.XXXXXX)
     trap finish EXIT
-    build_release
+    chmod 755 "$work" && mkdir --mode=700 "$work/private"
+    build_package
     install_settings
-    replace "$UNIT" install --mode=644 "$source/deploy/gossipd.service"
-    replace "$COMMAND" ln --symbolic --force --no-target-directory "$CURRENT/bin/gossipd"
     # An upgrade respects a service that was disabled or stopped.
-    [[ $previous ]] || systemctl --quiet enable gossipd
-    replace "$CURRENT" ln --symbolic --force --no-target-directory "$release"
-    if systemd_runs; then
-        systemctl daemon-reload
-        [[ $previous && $(systemctl is-active gossipd) == inactive ]] || restart_service
+    if systemd_runs && ! [[ $previous && $(systemctl is-active gossipd) == inactive ]]; then
+        try_service
     fi
+    rm --force "$TRIAL_UNIT"
+    run_apt install --reinstall --allow-downgrades "$package" || fail "apt could not install gossipd"
+    [[ $previous ]] || systemctl --quiet enable gossipd
+    # The package restarts the node, unless a policy-rc.d forbids it.
+    if [[ $tried && $tried == $(main_pid) ]]; then systemctl restart gossipd; fi
     succeeded=yes
-    prune
     report
-}
-
-# The release before this one stays, for commands that still run from it.
-prune() {
-    local path
-    for path in "$PREFIX"/{release.,undo.,paho-}*; do
-        case $path in
-        "$release" | "$previous" | "$PREFIX/$PAHO") ;;
-        *) rm --recursive --force "$path" ;;
-        esac
-    done
 }
 
 report() {
     local state="running; see \`systemctl status gossipd\`"
-    [[ $restarted ]] || state="not started"
-    say "$("$COMMAND" --version) is installed and $state. Its settings are in $CONFIG."
+    [[ $tried ]] || state="not started"
+    say "$(gossipd --version) is installed and $state. Its settings are in $CONFIG."
     [[ -z $made_key ]] ||
         say "$KEY is a new key. Every node needs the same one: give it to the others with --key."
 }
 
-stop_service() {
-    if systemd_runs; then systemctl stop gossipd; fi
-    systemctl --quiet disable gossipd
-}
-
 uninstall_gossipd() {
-    if [[ -e $UNIT ]]; then stop_service; fi
-    [[ $(readlink "$COMMAND") != "$CURRENT"/* ]] || rm "$COMMAND"
-    rm --recursive --force "$UNIT" "$PREFIX"
+    if is_installed gossipd || [[ -e $OLD_UNIT ]]; then
+        if systemd_runs; then systemctl stop gossipd; fi
+        systemctl --quiet disable gossipd
+    fi
+    if dpkg-query --status gossipd &>/dev/null; then
+        run_apt "${action/uninstall/remove}" gossipd || fail "apt could not remove gossipd"
+    fi
+    [[ $(readlink "$OLD_COMMAND") != "$OLD_PREFIX"/* ]] || rm "$OLD_COMMAND"
+    rm --recursive --force "$OLD_UNIT" "$OLD_PREFIX"
     if [[ $action == purge ]]; then
         rm --recursive --force "$SETTINGS" /etc/systemd/system/gossipd.service.d
         if has_user; then userdel gossipd; fi

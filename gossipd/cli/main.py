@@ -38,6 +38,8 @@ COMMANDS = {
 EXAMPLES = {"See a network run": "gossipd demo", "Read about a command": "gossipd run --help"}
 
 _CREDENTIAL = re.compile(r"gossipd\d+\.\d+\.[\w.-]{40,}")  # pasted where it does not belong
+_NOT_ON_A_NODE = "networkx", "numpy", "tomlkit"
+"""The Debian package only suggests these, and the image leaves them out."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -77,6 +79,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         message = _CREDENTIAL.sub("(a credential)", " ".join(str(error).splitlines()))
         print("gossipd:", message, file=sys.stderr)
+        return 2
+    except ModuleNotFoundError as error:
+        if error.name not in _NOT_ON_A_NODE:
+            raise
+        packages = " ".join(f"python3-{name}" for name in _NOT_ON_A_NODE)
+        cure = f"on Debian, run `sudo apt install --no-install-recommends {packages}`"
+        print(f"gossipd: {words[0]} needs {error.name}; {cure}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

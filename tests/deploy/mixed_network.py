@@ -33,7 +33,7 @@ def start_emulated(stack, node, root):
     # Two nodes share a root, which nspawn allows only if neither writes.
     command = [ENTER, root, "--as-pid2", "--read-only", "--user=gossipd"]
     command += ["--resolv-conf=off", "--timezone=off"]
-    command += [f"--bind-ro={node.reading_file.parent}", "/usr/local/bin/gossipd", "run"]
+    command += [f"--bind-ro={node.reading_file.parent}", "/usr/bin/gossipd", "run"]
     command += [f"--id={node.id}", f"--listen={node.address}", f"--source=file:{node.reading_file}"]
     node.process = subprocess.Popen([*command, *node.flags], stdin=subprocess.DEVNULL)
     stack.callback(node.stop)

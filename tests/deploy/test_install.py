@@ -6,12 +6,10 @@ network, and each test begins with the service running on the settings below.
 
 import os
 import re
-import shutil
-import subprocess
 
 import pytest
 
-from tests.deploy.machine import DEPLOY, Machine
+from tests.deploy.machine import check_out, clean_root, copy_of, thermometer
 from tests.support import wait_for
 
 pytestmark = pytest.mark.slow
@@ -19,61 +17,29 @@ pytestmark = pytest.mark.slow
 INSTALL = "/src/deploy/install.sh"
 CONFIG = "/etc/gossipd/gossipd.toml"
 KEY = "/etc/gossipd/network.key"
-UNIT = "/usr/local/lib/systemd/system/gossipd.service"
+UNIT = "/usr/lib/systemd/system/gossipd.service"
 DROP_IN = "/etc/systemd/system/gossipd.service.d/test.conf"
 
 SETTINGS = 'listen = "0.0.0.0:7380"\nkey_file = "network.key"\nround = 2\ninterval = 0.02\n'
-SENSORS = {
-    "bus/w1/devices/28-0000075a1b2c/w1_slave": (
-        "72 01 4b 46 7f ff 0e 10 57 : crc=57 YES\n72 01 4b 46 7f ff 0e 10 57 t=23125\n"
-    ),
+SENSORS = thermometer(23.125) | {
     "bus/iio/devices/iio:device0/in_humidityrelative_input": "45300\n",
     "class/hwmon/hwmon0/temp1_input": "48312\n",
 }
-FAKE_SYS = """
-[Unit]
-Before=network.target
-Wants=network.target
-[Service]
-Type=oneshot
-ExecStart=mount --bind /srv/sys/bus /sys/bus
-ExecStart=mount --bind /srv/sys/class /sys/class
-[Install]
-WantedBy=multi-user.target
-"""
 
 
 @pytest.fixture(scope="module")
-def image(tmp_path_factory):
-    if os.geteuid() != 0:
-        pytest.skip("a Debian root needs root")
-    for tool in ("mmdebstrap", "systemd-nspawn"):
-        if not shutil.which(tool):
-            pytest.skip(f"{tool} is not installed")
-    native = subprocess.check_output(["dpkg", "--print-architecture"], text=True).strip()
-    suite = os.environ.get("DEBIAN_SUITE", "bookworm")
-    clean = subprocess.check_output([DEPLOY / "debian-root.sh", suite, native], text=True)
-    memory = tmp_path_factory.mktemp("machine")
-    subprocess.run(["mount", "--types=tmpfs", "tmpfs", memory], check=True)
-    machine = Machine(memory / "root")
-    try:
-        subprocess.run(["cp", "--archive", clean.strip(), machine.root], check=True)
-        machine.check_out("/src")
-        machine.write("/etc/hostname", "pi1\n")
+def image():
+    with copy_of(clean_root(os.environ.get("DEBIAN_SUITE", "bookworm")), "pi1") as machine:
+        check_out(machine.path("/src"))
         assert "is a new key" in machine.run(INSTALL)
         # Raspberry Pi OS comes with these.
         machine.run("apt-get", "-qq", "install", "avahi-daemon", "libnss-mdns")
         yield machine
-    finally:
-        subprocess.run(["umount", "--lazy", memory], check=True)
 
 
 @pytest.fixture(scope="module")
 def booted(image):
-    for name, text in SENSORS.items():
-        image.write(f"/srv/sys/{name}", text)
-    image.write("/etc/systemd/system/sensors.service", FAKE_SYS)
-    image.run("systemctl", "enable", "sensors")
+    image.plug_in(SENSORS)
     with image.booted():
         # What the installer alone leads to, before any test has changed it.
         image.first_boot = image.show("ActiveState"), image.get("/v1/estimate")
@@ -96,8 +62,8 @@ def configure(pi, *sources, peers=(), drop_in=""):
 def state(pi):
     """All that a failed run must leave as it was."""
     files = {path: pi.path(path).read_text() for path in (CONFIG, KEY, UNIT)}
-    folders = [sorted(pi.path(path).iterdir()) for path in ("/opt/gossipd", "/etc/gossipd")]
-    return files, folders, pi.path("/opt/gossipd/current").readlink()
+    folders = [sorted(pi.path(path).iterdir()) for path in ("/var/cache", "/etc/gossipd")]
+    return files, folders, pi.show("FragmentPath"), pi.run("gossipd", "--version")
 
 
 def test_after_installing_a_pi_boots_into_a_node_that_reads_its_sensor(booted):
@@ -108,14 +74,15 @@ def test_after_installing_a_pi_boots_into_a_node_that_reads_its_sensor(booted):
 
 
 def test_systemd_has_nothing_to_say_about_the_unit(booted):
-    done = booted.attempt("systemd-analyze", "verify", UNIT)
+    done = booted.attempt("systemd-analyze", "verify", "--man=no", UNIT)  # the root has no `man`
     assert (done.returncode, done.stdout + done.stderr) == (0, "")
 
 
-def test_the_sandbox_lets_sensors_be_read_and_nothing_on_the_card_be_written(pi):
+def test_the_sandbox_lets_sensors_be_read_and_only_the_state_be_written(pi):
     scripts = {
         "scratch": 'file=$(mktemp) && echo 7 >"$file" && cat "$file"',
-        "writable": "find /etc /opt /tmp /var /usr/local -writable ! -type l 2>/dev/null | wc -l",
+        "writable": "find /etc /opt /tmp /var /usr/local -path /var/lib/gossipd -prune "
+        "-o -writable ! -type l -print 2>/dev/null | wc -l",
     }
     for name, script in scripts.items():
         pi.write(f"/usr/local/bin/{name}", f"#!/bin/sh\n{script}\n", 0o755)
@@ -182,18 +149,18 @@ def test_systemd_never_gives_up(pi):
 
 
 def test_an_upgrade_keeps_the_settings_and_runs_the_new_code(pi):
-    pi.check_out("/new's $HOME")
-    pi.write("/new's $HOME/gossipd/__init__.py", '__version__ = "99.0"\n', 0o600)
+    (check_out(pi.path("/new's $HOME"), "99.0") / "gossipd/__init__.py").chmod(0o600)
     pi.run("sh", "-c", f"chown root:root {KEY} && chmod 600 {KEY}")  # as `sudo cp` leaves it
-    files, _, before = state(pi)
+    files = state(pi)[0]
     assert "gossipd 99.0 is installed and running" in pi.run("/new's $HOME/deploy/install.sh")
     assert state(pi)[0] == files
     assert "gossipd 99.0: node pi1 listens" in pi.journal()
+    assert "\0/usr/bin/gossipd\0" in pi.run("cat", f"/proc/{pi.show('MainPID')}/cmdline")
 
     pi.run("systemctl", "stop", "gossipd")
     assert "not started" in pi.run(INSTALL)
     assert pi.show("ActiveState") == "inactive"
-    assert not pi.path(str(before)).exists()
+    assert pi.run("gossipd", "--version") != "gossipd 99.0"
 
 
 @pytest.mark.parametrize(
@@ -211,7 +178,7 @@ def test_an_upgrade_keeps_the_settings_and_runs_the_new_code(pi):
     ids=["cannot import", "cannot start", "crashes once ready"],
 )
 def test_a_failed_upgrade_leaves_the_working_release_running(pi, name, code, message):
-    pi.check_out(f"/{name}")
+    check_out(pi.path(f"/{name}"), "99.1")
     for file, line in ("gossipd/daemon/process.py", code), ("deploy/gossipd.service", "# new"):
         with pi.path(f"/{name}/{file}").open("a") as opened:
             print(line, file=opened)
@@ -237,22 +204,17 @@ def test_a_bad_file_is_refused_and_the_node_is_not_disturbed(pi, flag, text, mes
 
 
 def test_uninstalling_keeps_the_settings_and_purging_leaves_nothing(pi):
-    def traces():
-        found = pi.run("find", "/etc", "/opt", "/usr/local", "/var", "-iname", "*gossipd*")
-        return sorted(found.split())
-
-    pi.run("cp", "--archive", "/opt/gossipd", "/root/kept")
     key = pi.path(KEY).read_text()
     pi.run(INSTALL, "--uninstall")
     assert (pi.show("LoadState"), pi.get("/healthz")) == ("not-found", {})
-    assert traces() == ["/etc/gossipd", CONFIG, DROP_IN.removesuffix("/test.conf")]
+    assert {CONFIG, "/var/lib/gossipd", DROP_IN.removesuffix("/test.conf")} <= set(pi.traces())
+    assert [path for path in pi.traces() if path.startswith("/usr")] == []
     assert pi.path(KEY).read_text() == key
     for _ in range(2):
         pi.run(INSTALL, "--purge")
-    assert (traces(), pi.attempt("id", "gossipd").returncode) == ([], 1)
+    assert (pi.traces(), pi.attempt("id", "gossipd").returncode) == ([], 1)
 
-    # A first install on a running machine. It has no network, so it gets the MQTT library back.
-    pi.run("sh", "-c", "mkdir /opt/gossipd && mv /root/kept/paho-* /opt/gossipd")
+    # A first install on a running machine.
     pi.write("/root/my key", key, 0o600)
     pi.write("/root/station.toml", f'{SETTINGS}id = "roof"\n', 0o600)
     pi.run(INSTALL, "--key", "my key", "--config", "station.toml")

@@ -1,9 +1,7 @@
 """The files in deploy/ that a Pi gets, as far as they can be judged without root."""
 
-import re
 import shutil
 import subprocess
-import tomllib
 
 import pytest
 
@@ -25,18 +23,9 @@ def test_the_unit_stays_hardened():
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def test_the_installer_takes_every_dependency_of_the_package():
-    project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]
-    script = INSTALLER.read_text()
-    packages = re.search(r"PACKAGES=\((.*?)\)", script, re.DOTALL)[1].split()
-    names = (re.match(r"[\w-]+", each)[0] for each in project["dependencies"])
-    assert sorted(packages) == sorted(f"python3-{name}" for name in names)
-    [paho] = project["optional-dependencies"]["mqtt"]
-    assert paho.partition(">=")[0] in script
-
-
 def test_the_scripts_pass_shellcheck():
-    done = run("shellcheck", REPOSITORY / ".ci/run", *DEPLOY.glob("*.sh"))
+    scripts = [*DEPLOY.glob("*.sh"), *DEPLOY.glob("debian/p*"), *DEPLOY.glob("debian/*.rtupdate")]
+    done = run("shellcheck", REPOSITORY / ".ci/run", *scripts)
     assert done.returncode == 0, done.stdout
 
 
