@@ -33,7 +33,7 @@ class Tie:
     last_word: float = -inf
     """The last exchange with a run that has a walker on the roll, or may be about to."""
     is_suspect: bool = False
-    """It has had no word since it was given up, or missed a round."""
+    """It has had no word for a round, in which it was given up or not heard."""
     origin: int = NOBODY
     runs: int = 0
     """How many have been met since the last with a walker."""
@@ -54,8 +54,8 @@ class Ties:
         idle = _IDLE_ROUNDS * self._settings.terms.round_seconds
         working = {link.name for link in links if link.failing_since == inf}
         for name, tie in list(self.by_name.items()):
-            is_quiet = now - tie.last_word > self._settings.patience
-            tie.is_suspect |= is_quiet and not last_roll.walkers_of(name)
+            is_quiet = now - tie.last_word > 2 * self._settings.patience
+            tie.is_suspect = is_quiet and (name in self.given_up or not last_roll.walkers_of(name))
             if name in working:
                 continue
             if last_roll.is_forgotten(name):
@@ -75,7 +75,10 @@ class Ties:
         tie.last_exchange = now
         sender = roll.get(origin)
         is_on_roll = sender is not None and not sender.entry.absence
-        tie.origin, tie.runs = origin, 0 if is_on_roll else tie.runs + (origin != tie.origin)
+        tie.origin, tie.runs = (
+            origin,
+            0 if is_on_roll else max(1, tie.runs + (origin != tie.origin)),
+        )
         # A later run cannot revise the walker of an earlier one, so it is not waited for.
         if is_on_roll or (tie.runs <= _MOST_RUNS and not roll.walkers_of(name)):
             tie.last_word, tie.is_suspect = now, False
@@ -106,7 +109,7 @@ class Ties:
         is_alone = not self.by_name and now - self._started < self._settings.short_patience
         if is_alone or not self.by_name.keys() >= set(inherited):
             return True
-        knocked_since = now - self._settings.short_patience
+        knocked_since = now - self._settings.patience
         return any(
             link.name not in self.by_name
             and not (
@@ -139,7 +142,6 @@ class Ties:
                 or (self._is_dead(tie, ways) and not is_vouched_for(roll, name))
             ):
                 self.given_up.add(name)
-                tie.is_suspect = True
 
     def _is_silent(self, now: float, tie: Tie, ways: Iterable[Link]) -> bool:
         if now < self._deadline(tie):
@@ -163,9 +165,13 @@ class Ties:
         return link.is_written_off and (is_lasting or link.last_cause is not Cause.TIMEOUT)
 
     def _deadline(self, tie: Tie) -> float:
-        """Late in a round there is less time to spare, as for a link that flaps."""
+        """A link that flaps could have a word now and then, and never bring all that it should."""
         patience, short = self._settings.patience, self._settings.short_patience
         since = max(tie.last_word, self._started)
         if tie.is_suspect:
             return since + short
+        if tie.runs:  # no walker has come
+            return min(since, self._started + patience / 2) + patience
+        if tie.last_word < self._started:
+            return since + patience
         return min(since + patience, max(since, self._started + patience) + short)

@@ -63,7 +63,7 @@ def test_each_setting_works_in_all_three_places(tmp_path):
         assert by_flag != load_config(base, {})
         assert by_flag == load_config(base, {f"GOSSIPD_{name.upper()}": value})
         assert by_flag == from_toml(tmp_path, f'{name} = "{value}"', base)
-    assert {*values, "credential_file"} == {option.name for option in OPTIONS}
+    assert {*values, "credential_file", "discover"} == {option.name for option in OPTIONS}
 
 
 def test_pasted_no_break_spaces_are_spaces_outside_values(tmp_path):
