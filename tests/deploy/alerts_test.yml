@@ -203,6 +203,21 @@ tests:
               summary: t comes from GoTrim's average, no longer from a census
               description: Look for a node of the first release, an --anonymous one, or too many readings.
 
+  - name: one alert for a liar, at once and however many nodes name it, but none for a clone
+    interval: 1m
+    input_series:
+      - {series: 'gossipd_warning{instance="a", cause="two_faced", subject="x"}', values: 1}
+      - {series: 'gossipd_warning{instance="b", cause="two_faced", subject="x"}', values: 1}
+      - {series: 'gossipd_warning{instance="b", cause="clone", subject="b"}', values: 1}
+    alert_rule_test:
+      - alertname: GossipdTwoFaced
+        eval_time: 0m
+        exp_alerts:
+          - exp_labels: {subject: x, severity: critical}
+            exp_annotations:
+              summary: x has signed two different readings for one round
+              description: "Its credential is copied or stolen. It counts once; `gossipd revoke` ends it."
+
   - name: a split into equal halves, but not a relay or a count that is not settled
     interval: 1m
     input_series:
