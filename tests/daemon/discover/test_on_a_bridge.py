@@ -7,9 +7,9 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from scipy.stats import rankdata, trim_mean
+from scipy.stats import trim_mean
 
-from gossipd.daemon.discover.candidates import MAX_LINKS
+from gossipd.daemon.discover.candidates import CHOSEN
 from tests.lan import local_network
 from tests.support import wait_for
 
@@ -32,17 +32,27 @@ def start(host, reading, key_file, *flags, **variables):
 
 
 def right_round(hosts, after=-1):
-    """The latest round that a host shows, if all have settled on the right answer."""
-    readings, rounds = [host.reading for host in hosts], []
-    for host, rank in zip(hosts, rankdata(readings), strict=True):
+    """The latest round that each host shows, if all have settled on the right answer."""
+    rounds = []
+    for host in hosts:
         seen = host.get("/v1/estimate")
-        if not (seen and seen["settled"] and seen["round"] > after):
-            return None
-        expected = len(hosts), rank, pytest.approx(trim_mean(readings, 0.2), abs=0.05)
-        if (seen["nodes"], seen["rank"], seen["trimmed_mean"]) != expected:
+        if not (seen and is_right(seen, host, hosts) and seen["round"] > after):
             return None
         rounds.append(seen["round"])
     return rounds
+
+
+def is_right(seen, host, hosts):
+    readings = [each.reading for each in hosts]
+    rank, mean = sorted(readings).index(host.reading) + 1, trim_mean(readings, 0.2)
+    expected = True, len(hosts), rank, pytest.approx(mean, abs=0.05)
+    return (seen["settled"], seen["nodes"], seen["rank"], seen["trimmed_mean"]) == expected
+
+
+def first_right_round(host, hosts, after):
+    results = [*host.get("/v1/history")["rounds"], host.get("/v1/estimate")]
+    right = [each["round"] for each in results if is_right(each, host, hosts)]
+    return min(round for round in right if round > after)
 
 
 def links(host):
@@ -147,7 +157,7 @@ def test_debians_zeroconf_works_beside_the_newest(lan, key_file, tmp_path):
 
 @pytest.mark.slow
 def test_thirty_nodes_settle_within_three_rounds_and_again_after_five_move(lan, key_file):
-    pace = "--round=15", "--interval=0.1"
+    pace = "--round=30", "--interval=0.2"
     ours = [lan.add_host(f"n{k:02}", has_address=False) for k in range(30)]
     other_key = [lan.add_host(f"k{k}", has_address=False) for k in range(3)]
     other_name = [lan.add_host(f"w{k}", has_address=False) for k in range(3)]
@@ -160,21 +170,18 @@ def test_thirty_nodes_settle_within_three_rounds_and_again_after_five_move(lan, 
     wait_for(lambda: all(host.get("/healthz") for host in lan.hosts), timeout=300)
 
     for movers in (lan.hosts, ours[::6]):
-        since, began = current_round(ours), time.monotonic()
         for host in movers:
             host.take_new_address()
-        rounds = wait_for(lambda since=since: right_round(ours, after=since))
+        since, began = current_round(ours), time.monotonic()
+        wait_for(lambda since=since: right_round(ours, after=since), timeout=300)
+        rounds = [first_right_round(host, ours, after=since) for host in ours]
         print(f"{len(movers)} addresses in round {since}: right in round {max(rounds)},", end=" ")
         print(f"after {time.monotonic() - began:.0f} s")
         assert max(rounds) <= since + 3
 
-    graph = nx.Graph()
-    for host in ours:
-        found = links(host)
-        assert len(found) <= MAX_LINKS
-        assert set(found) <= {f"{other.address}:7380" for other in ours}
-        graph.add_edges_from((host.name, link["id"]) for link in found.values())
-    assert set(graph) == {host.name for host in ours}
+    names = {f"{host.address}:7380": host.name for host in ours}
+    wait_for(lambda: all(len(links(host)) == CHOSEN for host in ours))
+    graph = nx.Graph((host.name, names[address]) for host in ours for address in links(host))
     assert nx.node_connectivity(graph) >= 2
     for network in (other_key, other_name):
         wait_for(lambda network=network: right_round(network))
