@@ -17,6 +17,7 @@ def real_city(basel):
     return City.of(connect(read_stations(basel, FileOptions(id_column="Name")).stations))
 
 
+@pytest.mark.slow
 def test_a_round_in_the_generated_city_keeps_to_its_budget():
     city = City.of(generate())
     one, four = (
@@ -27,6 +28,7 @@ def test_a_round_in_the_generated_city_keeps_to_its_budget():
     assert four < 2.5 * one
 
 
+@pytest.mark.slow
 def test_a_round_in_basel_keeps_to_its_budget(real_city):
     assert mean(bytes_per_node_and_round(real_city, seed) for seed in range(3)) <= 10_000
 

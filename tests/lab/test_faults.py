@@ -6,6 +6,7 @@ import networkx as nx
 import pytest
 
 from gossipd.lab.faults.__main__ import main, run_seed
+from gossipd.lab.faults.scenario import draw_scenario
 from gossipd.lab.virtual import METRIC, VirtualNetwork
 from gossipd.planning.stations import FileOptions, read_stations
 from gossipd.planning.topology import connect
@@ -18,8 +19,11 @@ from gossipd.protocol.settings import Settings
 from gossipd.protocol.survey import survey
 
 
-def test_a_slice_of_schedules_ends_right_and_keeps_its_promises(capsys):
-    assert main(["--schedules", "150"]) == 0, capsys.readouterr().out
+@pytest.mark.parametrize(
+    ("first", "count"), [(0, 15), pytest.param(15, 135, marks=pytest.mark.slow)]
+)
+def test_a_slice_of_schedules_ends_right_and_keeps_its_promises(capsys, first, count):
+    assert main([f"--first={first}", f"--schedules={count}"]) == 0, capsys.readouterr().out
 
 
 def test_a_seed_replays_exactly():
@@ -43,6 +47,7 @@ def test_a_lone_node_that_loses_its_reading_needs_two_whole_rounds_of_its_slow_c
     assert run_seed(seed).failure is None
 
 
+@pytest.mark.slow
 def test_keeping_a_survey_changes_nothing(monkeypatch):
     kept = [run_seed(seed) for seed in range(30)]
     poll = Node.poll
@@ -57,8 +62,13 @@ def test_keeping_a_survey_changes_nothing(monkeypatch):
     assert [run_seed(seed) for seed in range(30)] == kept
 
 
+def smallest_first(seeds):
+    """A search ends at its first find, and one large schedule costs as much as fifty small ones."""
+    return map(run_seed, sorted(seeds, key=lambda seed: len(draw_scenario(seed).readings)))
+
+
 def first_failure():
-    return next(verdict for verdict in map(run_seed, range(100)) if verdict.failure)
+    return next(verdict for verdict in smallest_first(range(100)) if verdict.failure)
 
 
 def test_it_fails_without_the_reply_cache_and_prints_the_command(monkeypatch, capsys):
@@ -93,9 +103,10 @@ def test_it_fails_if_sums_outlive_their_cut(monkeypatch):
 
 def test_it_catches_promises_made_without_evidence(monkeypatch):
     monkeypatch.setattr(Evidence, "is_complete", lambda *_: True)
-    assert any(run_seed(seed).broken_promises for seed in range(10))
+    assert any(verdict.broken_promises for verdict in smallest_first(range(10)))
 
 
+@pytest.mark.slow
 def test_on_basel_the_answers_are_settled(basel):
     city = connect(read_stations(basel, FileOptions(id_column="Name")).stations)
     readings = [{METRIC: station.reading} for station in city.stations]
