@@ -24,7 +24,6 @@ from gossipd.errors import InputError
 from gossipd.formats.words import counted
 from gossipd.net.address import Address
 from gossipd.net.gate import Gate
-from gossipd.protocol.auth import Keyring
 from gossipd.protocol.events import Event, Published, RoundBegan
 from gossipd.protocol.node import Node
 from gossipd.protocol.roster.cards import Description
@@ -86,7 +85,6 @@ class Service:
                 config.credential, config.settings, self.state, gossip.shell, *ways
             )
             gossip.certified = self.membership.driver
-            gossip.keyring = Keyring((config.credential.authority,))
         if config.shares_key:
             node = Node(
                 config.name,
@@ -99,12 +97,11 @@ class Service:
                 on_event=self._on_event,
             )
             gossip.keyed = KeyedDriver(node, gossip.shell, config.keyring)
-            gossip.keyring = config.keyring
 
     def discover(self, listening: Address) -> None:
         from gossipd.daemon.discover.finder import Finder  # zeroconf is optional, and large
 
-        self.finder = Finder(self.gossip, listening)
+        self.finder = Finder(self.gossip, listening, lambda: self.config)
         self.listeners.append(self.finder.note)
         self.closers.append(self.finder.close)
 
@@ -130,7 +127,7 @@ class Service:
         )
         self.sensors.configure(new.sources)
         if self.gossip.keyed:
-            self.gossip.keyring = self.gossip.keyed.keyring = new.keyring
+            self.gossip.keyed.keyring = new.keyring
         self.gossip.set_peers(new.peers)
         peers, sources = counted(len(new.peers), "peer"), counted(len(new.sources), "source")
         log.info("reloaded: %s, %s", peers, sources)

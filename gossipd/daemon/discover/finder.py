@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import secrets
+from collections.abc import Callable
 from contextlib import suppress
 from math import inf
 from time import monotonic
@@ -10,7 +11,9 @@ from time import monotonic
 from gossipd.daemon.discover import multicast
 from gossipd.daemon.discover.announcement import Announcement, digest, seal, unseal
 from gossipd.daemon.discover.candidates import SILENT_PERIODS, Candidates
+from gossipd.daemon.discover.proof import seals
 from gossipd.daemon.peers.gossip import Gossip
+from gossipd.daemon.settings.config import Config
 from gossipd.net.address import Address
 from gossipd.protocol.events import Event, LinkChanged
 
@@ -20,10 +23,11 @@ _GATHER_SECONDS = 0.25  # the answers to one question come within this, and are 
 
 
 class Finder:
-    def __init__(self, gossip: Gossip, listening: Address) -> None:
+    def __init__(self, gossip: Gossip, listening: Address, config: Callable[[], Config]) -> None:
         settings = gossip.node.settings
         self._gossip = gossip
         self._listening = listening
+        self._config = config  # a reload may change the keys
         self._network = settings.terms.network
         self._period = min(max(settings.terms.round_seconds, 2.0), 600.0)
         self._pause = min(self._period / 8, 5.0)
@@ -50,7 +54,7 @@ class Finder:
         if self.candidates.refused():
             return "the nodes that it hears refuse it", "give it the same settings as theirs"
         if monotonic() - self._heard_stranger < SILENT_PERIODS * self._period:
-            reason = "the nodes that it hears have another key or --network"
+            reason = "the nodes that it hears have another key, authority or --network"
             return reason, "if it belongs with them, give it theirs"
         networks = ", ".join(str(each.address.network) for each in self._interfaces)
         return f"no node answers on {networks}", (
@@ -95,14 +99,16 @@ class Finder:
                     repeat()
                 await asyncio.sleep(self._pause)
 
-    def _look_at_self(self) -> tuple[list[multicast.Interface], bytes]:
+    def _look_at_self(self) -> tuple[list[multicast.Interface], list[bytes]]:
         interfaces = multicast.interfaces(self._listening.host)
         hosts = tuple(each.address.ip for each in interfaces)
         own = Announcement(self._run, self._place, self._listening.port, hosts)
-        return interfaces, seal(own, self._network, self._gossip.keyring)
+        return interfaces, [seal(own, self._network, keyring) for keyring in seals(self._config())]
 
-    def _hear(self, sealed: bytes) -> None:
-        heard = unseal(sealed, self._network, self._gossip.keyring)
+    def _hear(self, sealed: list[bytes]) -> None:
+        keyrings = seals(self._config())
+        opened = (unseal(each, self._network, keyring) for each in sealed for keyring in keyrings)
+        heard = next(filter(None, opened), None)
         if heard is None:
             self._heard_stranger = monotonic()
         elif heard.run != self._run:

@@ -18,7 +18,9 @@ from zeroconf import (  # type: ignore[attr-defined]  # DNSText is not in its __
 from zeroconf.asyncio import AsyncServiceBrowser, AsyncZeroconf
 
 SERVICE = "_gossipd._tcp.local."
-_KEY = b"v1"  # in the TXT record; another format would take another key
+_KEYS = b"v1", b"v1b"  # in the TXT record, one for each seal; another format would take others
+
+Hear = Callable[[list[bytes]], None]
 
 # It warns, with a traceback, of each odd packet and of each goodbye from an address that is gone.
 logging.getLogger("zeroconf").setLevel(logging.ERROR)
@@ -48,7 +50,7 @@ def interfaces(listen_host: str) -> list[Interface]:
 class _Listener(RecordUpdateListener):
     """A browser reports only changes. This reports each announcement, as a sign of life."""
 
-    def __init__(self, hear: Callable[[bytes], None]) -> None:
+    def __init__(self, hear: Hear) -> None:
         super().__init__()
         self._hear = hear
 
@@ -57,13 +59,14 @@ class _Listener(RecordUpdateListener):
             is_announced = record.key.endswith(f".{SERVICE}") and not record.is_expired(now)
             if is_announced and isinstance(record, DNSText):
                 info = ServiceInfo(SERVICE, f"any.{SERVICE}", properties=record.text)
-                if isinstance(sealed := info.properties.get(_KEY), bytes):
+                values = map(info.properties.get, _KEYS)
+                if sealed := [value for value in values if isinstance(value, bytes)]:
                     self._hear(sealed)
 
 
 @asynccontextmanager
 async def announcing(
-    name: str, port: int, sealed: bytes, on: Sequence[Interface], hear: Callable[[bytes], None]
+    name: str, port: int, sealed: Sequence[bytes], on: Sequence[Interface], hear: Hear
 ) -> AsyncIterator[Callable[[], None]]:
     """Announces, and asks who else is there. Yields a way to announce again. Raises OSError."""
     hosts = [str(each.address.ip) for each in on]
@@ -71,7 +74,7 @@ async def announcing(
         SERVICE,
         f"{name}.{SERVICE}",
         port,
-        properties={_KEY: sealed},
+        properties=dict(zip(_KEYS, sealed, strict=False)),
         server=f"{name}.local.",
         parsed_addresses=hosts,
     )

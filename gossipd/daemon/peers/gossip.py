@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gossipd.daemon.peers.client import GOSSIP_PATH, Client, LookUp, Traffic
 from gossipd.daemon.peers.driver import AnyNode, Driver, Shell
 from gossipd.daemon.peers.keyed import KeyedDriver
-from gossipd.protocol.auth import Keyring
 from gossipd.protocol.messages import Cause, Refusal
 from gossipd.protocol.settings import Settings
 
@@ -42,8 +41,6 @@ class Gossip:
         self.shell = Shell(Client(settings, self.traffic, look_up), self.traffic, self.crash)
         self.keyed: KeyedDriver | None = None
         self.certified: CertifiedDriver | None = None
-        self.keyring = Keyring()
-        """Tells this network's announcements from those of another."""
         self.listed: list[str] = []
         self.crashed: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         """Fails with the first unexpected error. A node that limped on could not be trusted."""

@@ -41,7 +41,7 @@ def test_a_body_that_is_cut_short_is_ignored(length):
 def test_the_longest_names_and_any_number_of_addresses_fit_a_txt_record():
     many, network = at(*(f"192.0.2.{k}" for k in range(99))), "é" * 128
     sealed = seal(many, network, Keyring())
-    assert len(b"v1=" + sealed) <= 255
+    assert len(b"v1b=" + sealed) <= 255
     assert unseal(sealed, network, Keyring()).hosts == many.hosts[:MAX_HOSTS]
 
 

@@ -11,6 +11,7 @@ from scipy.stats import trim_mean
 
 from gossipd.daemon.discover.candidates import CHOSEN
 from tests.lan import local_network
+from tests.members import Issuer
 from tests.support import wait_for
 
 DEBIAN = Path("/usr/lib/python3/dist-packages")
@@ -27,7 +28,8 @@ def lan():
 def start(host, reading, key_file, *flags, **variables):
     host.reading = reading
     common = "--discover", "--listen=0.0.0.0", "--round=2", "--interval=0.02"
-    host.start(*common, f"--source=const:{reading}", f"--key-file={key_file}", *flags, **variables)
+    key = [f"--key-file={key_file}"] if key_file else []
+    host.start(*common, f"--source=const:{reading}", *key, *flags, **variables)
     return host
 
 
@@ -74,7 +76,7 @@ def test_nodes_meet_follow_a_move_and_leave_another_network_alone(lan, key_file)
     b = start(lan.add_host("b", has_address=False), 2, ours, "--listen=[::]")
     stranger = start(lan.add_host("stranger"), 50, theirs)
     wait_for(lambda: "no IPv4 network" in findings(b))
-    wait_for(lambda: "another key or --network" in findings(stranger))
+    wait_for(lambda: "another key, authority or --network" in findings(stranger))
 
     for _ in ("the first lease", "a move"):
         b.take_new_address()
@@ -101,6 +103,26 @@ def test_a_node_with_other_terms_is_told_so_and_joins_once_they_are_mended(lan, 
     b.process.wait()
     start(b, 2, key_file("aa"))
     wait_for(lambda: right_round([a, b]))
+
+
+@pytest.mark.slow
+def test_credentials_find_each_other_and_a_node_that_still_has_the_key(lan, key_file, tmp_path):
+    def member(name, issuer, key=None):
+        credential = f"--credential-file={issuer.file(tmp_path, name)}"
+        return start(lan.add_host(name), ord(name), key, credential)
+
+    ours = Issuer(seed=0)
+    hosts = [member("a", ours), member("b", ours, key_file("aa"))]
+    stranger = member("s", Issuer(seed=1))
+    wait_for(lambda: "another key, authority or --network" in findings(stranger))
+    wait_for(lambda: right_round(hosts))
+    hosts.append(member("c", ours))
+    wait_for(lambda: right_round(hosts))
+    hosts[0].take_new_address()
+    wait_for(lambda: f"{hosts[0].address}:7380" in links(hosts[-1]))
+    since = current_round(hosts)
+    wait_for(lambda: right_round(hosts, after=since))
+    assert not any(stranger.get("/v1/peers")[each] for each in ("peers", "callers", "refused"))
 
 
 @pytest.mark.slow

@@ -78,7 +78,7 @@ async def test_keys_rotate_with_no_refusal(start, key_file):
             new = config_of(source=["const:1"], key_file=key_file(*keys), peer=peers)
             node.service.reload(new)
             await eventually(lambda calls=traffic.calls: traffic.calls > calls + 2)
-    assert b.service.gossip.keyring.keys == (b"\xbb" * 32,)
+    assert b.service.gossip.keyed.keyring.keys == (b"\xbb" * 32,)
     assert a.service.gossip.traffic.refusals == 0
     assert (await link_of(b, "up"))["last_error"] is None
 
