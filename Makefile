@@ -2,7 +2,9 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest $(PYTEST_FLAGS)
-IN_PARALLEL := --numprocesses=2 --dist=loadfile --no-loadscope-reorder
+# More than the cores, since many quick tests only wait for a round to end.
+WORKERS ?= 4
+BY_FILE := --dist=loadfile --no-loadscope-reorder
 # A hundred containers need both cores of a small machine.
 ALONE := tests/deploy/test_cluster.py
 
@@ -12,10 +14,10 @@ demo: $(VENV)/.base  ## Run a network on this machine and check its answers
 	$(BIN)/gossipd demo
 
 test: $(VENV)/.dev  ## Run the quick tests; those that lack a service skip
-	$(PYTEST) $(IN_PARALLEL) -m "not slow"
+	$(PYTEST) --numprocesses=$(WORKERS) $(BY_FILE) -m "not slow"
 
 test-all: test  ## Also run those that need containers, a Debian root or a browser
-	$(PYTEST) $(IN_PARALLEL) -m slow --ignore=$(ALONE)
+	$(PYTEST) --numprocesses=2 $(BY_FILE) -m slow --ignore=$(ALONE)
 	$(PYTEST) -m slow $(ALONE)
 
 lint: $(VENV)/.dev  ## Check style, types and the direction of imports

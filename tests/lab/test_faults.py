@@ -63,7 +63,7 @@ def test_keeping_a_survey_changes_nothing(monkeypatch):
 
 
 def smallest_first(seeds):
-    """A search ends at its first find, and one large schedule costs as much as fifty small ones."""
+    """A search ends at its first find, and a large schedule costs many times a small one."""
     return map(run_seed, sorted(seeds, key=lambda seed: len(draw_scenario(seed).readings)))
 
 
@@ -79,6 +79,7 @@ def test_it_fails_without_the_reply_cache_and_prints_the_command(monkeypatch, ca
     assert f"python -m gossipd.lab.faults --replay {verdict.seed}" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_it_fails_if_a_reading_enters_before_it_has_met_enough_others(monkeypatch):
     weight_of = tally.weight_of
 
@@ -86,7 +87,8 @@ def test_it_fails_if_a_reading_enters_before_it_has_met_enough_others(monkeypatc
         return weight_of(standing, min(cut, int(0.2 * sum(standing))))
 
     monkeypatch.setattr(tally, "weight_of", by_rank_so_far)
-    assert "has trimmed mean" in first_failure().failure
+    failures = (verdict.failure for verdict in map(run_seed, range(100)))
+    assert "has trimmed mean" in next(filter(None, failures))
 
 
 def test_it_fails_if_sums_outlive_their_cut(monkeypatch):
