@@ -79,7 +79,7 @@ class Book:
             page.twin = None
             page.counted = last if last and last.walker.round == number else None
             if not page.counted:
-                page.floor = last.precedence if last else None
+                page.floor = page.believed.precedence if page.believed else None
 
     def revoke(self, issues: Collection[int]) -> None:
         self.revoked = frozenset(issues)

@@ -18,6 +18,7 @@ from gossipd.protocol.rounds import SLACK
 from gossipd.protocol.settings import Settings
 
 LAST_ROUND = 2**31
+"""Round 0 follows it, since a liar can send a network there as it starts."""
 
 _NEAR = 0.6
 _FAR_BEHIND = SLACK
@@ -73,7 +74,7 @@ class Clock:
         # Not twice running, so that even a majority leaves every other round whole.
         self._has_jumped = not (self._has_jumped or -_FAR_AHEAD <= lead <= _FAR_BEHIND)
         place = max(self.age(now), 1.0) + (lead if self._has_jumped else 0.0)
-        self.number = min(max(self.number + floor(place), 0), LAST_ROUND)
+        self.number = max(self.number + floor(place), 0) % (LAST_ROUND + 1)
         self.started = now - place % 1 * self.length
         self._slack = SLACK
         return was_awake

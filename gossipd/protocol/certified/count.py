@@ -117,8 +117,9 @@ class Count:
         """Settled, as `is_settled` says. It may be called again, to refine the results."""
         if self._published == self._book.changes and self.is_settled:
             return
+        if self._published < 0:  # only once, or a liar could add results without end
+            self._choose_metrics(since)
         self._published = self._book.changes
-        self._choose_metrics(since)
         members = self.members(since)
         for metric, tally in self.tallies.items():
             estimate = tally.over(members, None if self.is_settled else Unsettled.COUNTING)

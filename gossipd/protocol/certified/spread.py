@@ -8,7 +8,7 @@ that signed two, and a digest finds the links at which those two meet.
 What a peer claims to have decides only what is sent to that peer, so a liar starves only itself.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import inf
 
@@ -45,6 +45,8 @@ class Peer:
     """Those whose card it has asked for."""
     wanted: dict[int, Walker] = field(default_factory=dict)
     """Walkers of its bringing whose cards this node lacks."""
+    waiting: int = 0
+    """Those that did not fit, and go before any that have come due since."""
     last_reply: int = 0
     repairs: int = 0
 
@@ -92,16 +94,18 @@ class Spread:
         plain = self._plain(peer)
         due = self._due(peer) if knows_has else self._due(peer) & ~plain | peer.disputed
         with_card = peer.wants | book.new_cards & plain & ~peer.disputed
-        parcels = [list(self._items(seat, with_card)) for seat in each_slot(due)]
+        parcels = {seat: self._parcel(seat, with_card, room) for seat in each_slot(due)}
+        waiting = peer.waiting & due or due
         walkers: list[Item] = []
         # The small ones go first, so that no flood of large cards holds them up.
-        for size, items in sorted(((_size(items), items) for items in parcels), key=lambda p: p[0]):
+        for _, size, seat in sorted((~waiting >> k & 1, _size(parcels[k]), k) for k in parcels):
             if size > room:
                 break
             room -= size
-            walkers += items
-            due &= ~(1 << items[0][0].seat)
+            walkers += parcels[seat]
         sent = seats_of(walkers)
+        due &= ~sent
+        peer.waiting = waiting & due
         peer.carried |= sent
         peer.disputed &= ~sent
         peer.wants &= ~sent
@@ -112,12 +116,14 @@ class Spread:
         peer.carried &= ~seats_of(request.walkers)
         peer.has_more = True
 
-    def _items(self, seat: int, with_card: int) -> Iterator[Item]:
+    def _parcel(self, seat: int, with_card: int, room: int) -> list[Item]:
         page = self.book.pages[seat]
-        if page.twin and page.counted:
-            yield from (page.counted, page.twin)
-        if not page.twin or page.latest is not page.counted:
-            yield page.latest.walker, page.latest.card if with_card >> seat & 1 else None
+        latest = page.latest.walker, page.latest.card if with_card >> seat & 1 else None
+        if not (page.twin and page.counted):
+            return [latest]
+        proof: list[Item] = [page.counted, page.twin]
+        is_enough = page.latest is page.counted or _size([*proof, latest]) > room
+        return proof if is_enough else [*proof, latest]
 
     def _plain(self, peer: Peer) -> int:
         """The seats of which the peer's bitmap tells."""
