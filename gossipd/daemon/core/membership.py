@@ -17,6 +17,7 @@ from gossipd.daemon.settings.credential import check_not_revoked
 from gossipd.protocol import limits
 from gossipd.protocol.certified.node import CertifiedNode
 from gossipd.protocol.certified.trust import Charter, Credential
+from gossipd.protocol.certified.walkers import LAST_EPOCH
 from gossipd.protocol.events import CharterChanged, Event, Published, RoundBegan
 from gossipd.protocol.messages import Refusal
 from gossipd.protocol.node import Readings
@@ -47,6 +48,8 @@ class Membership:
         self._recall = Recall(folder, credential.authority.hex(), "members")
         charter, epoch = self._saved = folder.load(FILE, self._parse) or (credential.charter, 0)
         check_not_revoked(credential, charter)
+        if epoch > LAST_EPOCH // 2:  # a thief bid it up, and a new credential needs room to bid
+            epoch = 0
         self.node = CertifiedNode(
             credential,
             settings,

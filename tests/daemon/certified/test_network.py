@@ -10,7 +10,9 @@ import aiohttp
 import msgpack
 import pytest
 
+from gossipd.daemon.core.state import frame
 from gossipd.errors import InputError
+from gossipd.protocol.certified.walkers import LAST_EPOCH
 from tests.members import Issuer
 from tests.support import config_of, eventually
 
@@ -198,3 +200,11 @@ async def main():
 asyncio.run(main())
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[]\n"
+
+
+async def test_an_epoch_that_a_thief_bid_up_is_not_kept(member, issuer, tmp_path):
+    (tmp_path / "town-hall").mkdir()
+    saved = frame(msgpack.packb([issuer.charter, LAST_EPOCH]))
+    (tmp_path / "town-hall" / "charter").write_bytes(saved)
+    node = await member("town-hall")
+    assert node.service.membership.node.epoch < 2**40
