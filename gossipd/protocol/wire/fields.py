@@ -3,7 +3,6 @@
 import re
 from functools import lru_cache
 from math import isfinite
-from sys import intern
 from typing import Any
 
 import msgpack
@@ -58,11 +57,16 @@ def text(value: object, longest: int, what: str) -> str:
     return value
 
 
+@lru_cache(limits.MAX_ORIGINS)
+def shared(word: str) -> str:
+    """One copy for the dozen cards that bear it. Python 3.12 never frees what it has interned."""
+    return word
+
+
 def name_from(value: object) -> str:
-    """Interned, since each id is on a dozen cards."""
     if type(value) is not str or not is_name(value):
         raise malformed("id")
-    return intern(value)
+    return shared(value)
 
 
 def blob(value: object, length: int, what: str) -> bytes:

@@ -1,7 +1,6 @@
 """News, cards and entries as rows of msgpack."""
 
 from collections.abc import Sequence
-from sys import intern
 
 from gossipd.protocol import limits
 from gossipd.protocol.origins import SPAN, checksum, id_bits
@@ -21,6 +20,7 @@ from gossipd.protocol.wire.fields import (
     real,
     row,
     rows,
+    shared,
     text,
 )
 
@@ -94,7 +94,7 @@ def card_from(value: object) -> Card:
         origin_from(origin),
         integer(version, U32, "card version"),
         name_from(name),
-        intern(text(software, _LONGEST_WORD, "software")),
+        shared(text(software, _LONGEST_WORD, "software")),
         None if position is None else position_from(position),
         tuple(map(_sensor, rows(sensors, limits.MAX_SENSORS, "sensors"))),
         tuple(map(_sentence, rows(problems, limits.MAX_PROBLEMS, "problems"))),
@@ -137,7 +137,7 @@ def _sensor(value: object) -> Sensor:
     if type(metric) is not str or not is_metric(metric) or name == "":
         raise malformed("sensor")
     return Sensor(
-        intern(metric),
+        shared(metric),
         _word(name),
         _word(unit),
         None if period is None else real(period, "period"),
@@ -147,7 +147,7 @@ def _sensor(value: object) -> Sensor:
 
 
 def _word(value: object) -> str | None:
-    return None if value is None else intern(text(value, _LONGEST_WORD, "sensor"))
+    return None if value is None else shared(text(value, _LONGEST_WORD, "sensor"))
 
 
 def _sentence(value: object) -> str:
