@@ -33,6 +33,7 @@ cluster-down:  ## Remove them
 	deploy/cluster.sh down
 
 deb: $(VENV)/.deb  ## Build the Debian package into dist/
+	rm -f dist/gossipd_*.deb
 	PYTHON='$(CURDIR)/$(BIN)/python' deploy/build-deb.sh dist
 
 fleet: $(VENV)/.dev  ## Try the package in booted roots of Debian 12 and 13

@@ -25,6 +25,7 @@ from gossipd.planning.deployed import DEFAULT_DOMAIN, DEFAULT_SOURCE
 from gossipd.planning.distances import Distances
 from gossipd.planning.drawing import draw
 from gossipd.planning.geojson import as_geojson
+from gossipd.planning.inventory import inventory
 from gossipd.planning.outputs import Output, write_all
 from gossipd.planning.pace import MAX_ROUND, recommended_round
 from gossipd.planning.stations import StationFile, read_stations
@@ -70,6 +71,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
     group = parser.add_argument_group("with --configs")
+    group.add_argument("--inventory", type=_path, metavar="FILE", help="list the hosts for Ansible")
     group.add_argument(
         "--host-column", metavar="NAME", help="the column of hosts (default: a host name or an IP)"
     )
@@ -107,10 +109,12 @@ def run(args: argparse.Namespace) -> int:
     for path, render in (args.svg, draw), (args.geojson, as_geojson):
         if path:
             outputs.append(Output(path, render(network, left_out)))
+    if configs and args.inventory:
+        outputs.append(inventory(configs, args.inventory))
     paths = [output.path for output in outputs]
     if configs:
         outputs += configs.outputs
-        paths += configs.paths
+        paths += (each.file for each in configs.stations.values())
     write_all(outputs, force=args.force, inputs=[args.file] if file else [])
     plan["files"] = list(map(str, paths))
     plan["changes"] = [change._asdict() for change in configs.changes] if configs else []
@@ -135,11 +139,13 @@ def _check_flags(args: argparse.Namespace) -> None:
     about_file += ["--no-readings"] * args.no_readings
     if args.city and about_file:
         raise InputError(f"{about_file[0]} applies to a station file, not to --city")
-    for name in "host_column", "domain", "source":
+    for name in "host_column", "domain", "source", "inventory":
         if getattr(args, name) is not None and not args.configs:
             raise InputError(f"--{name.replace('_', '-')} applies only with --configs")
     if args.svg and args.svg.suffix.lower() not in ("", ".svg"):
         raise InputError(f"--svg is {excerpt(str(args.svg))}; it writes SVG, so end it in .svg")
+    if args.inventory and args.inventory.suffix not in ("", ".yml", ".yaml"):
+        raise InputError("--inventory writes YAML, so end its name in .yml")
     if args.no_readings and args.reading_column is not None:
         raise InputError("give --no-readings or --reading-column, not both")
     if args.round and not (args.configs or args.compose):

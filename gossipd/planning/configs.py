@@ -33,10 +33,16 @@ class Change(NamedTuple):
     """What its node needs then: "start", "reload" or "restart"."""
 
 
+class Placed(NamedTuple):
+    name: str
+    address: Address
+    file: Path
+
+
 @dataclass
 class Configs:
     round_seconds: float
-    paths: list[Path] = field(default_factory=list)
+    stations: dict[str, Placed] = field(default_factory=dict)
     outputs: list[Output] = field(default_factory=list)
     """Only of the files that are new or differ."""
     changes: list[Change] = field(default_factory=list)
@@ -70,7 +76,7 @@ def plan_configs(network: Network, folder: Path, wishes: Wishes, first_round: fl
         id, host, file = station.id, addresses[station.id].host, deployed.files.get(station.id)
         own = _own_values(station, addresses, network)
         path = file.path if file else folder / f"{deployed.names[id]}.toml"
-        configs.paths.append(path)
+        configs.stations[id] = Placed(deployed.names[id], addresses[id], path)
         if wishes.sources or not file or file.is_blank:
             own["sources"] = list(wishes.sources or deployed.sources)
         if not file or file.is_blank:

@@ -1,0 +1,3 @@
+- name: Restart gossipd
+  become: true
+  ansible.builtin.systemd: {name: gossipd, state: restarted}
