@@ -81,6 +81,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"a station with no host is at its short name in this (default: {DEFAULT_DOMAIN})",
     )
     group.add_argument(
+        "--positions",
+        action=argparse.BooleanOptionalAction,
+        help="tell each node where it stands (default: yes, unless no file that is there does)",
+    )
+    group.add_argument(
         "--source",
         action="append",
         metavar="[METRIC=]SPEC",
@@ -139,7 +144,7 @@ def _check_flags(args: argparse.Namespace) -> None:
     about_file += ["--no-readings"] * args.no_readings
     if args.city and about_file:
         raise InputError(f"{about_file[0]} applies to a station file, not to --city")
-    for name in "host_column", "domain", "source", "inventory":
+    for name in "host_column", "domain", "source", "inventory", "positions":
         if getattr(args, name) is not None and not args.configs:
             raise InputError(f"--{name.replace('_', '-')} applies only with --configs")
     if args.svg and args.svg.suffix.lower() not in ("", ".svg"):
@@ -175,7 +180,7 @@ def _configs(args: argparse.Namespace, network: Network, plan: dict[str, Any]) -
     if not args.configs:
         return None
     _check_degree(plan)
-    wishes = Wishes(args.domain, args.source, args.round)
+    wishes = Wishes(args.domain, args.source, args.round, args.positions)
     # A network that grows keeps its round for longer if it begins with the default.
     first_round = max(plan["round"], _DEFAULTS.terms.round_seconds)
     return plan_configs(network, args.configs, wishes, first_round)

@@ -19,6 +19,7 @@ from gossipd.planning.outputs import Output
 from gossipd.planning.stations import Station
 from gossipd.planning.topology import Network
 
+_STATE_DIR = "/var/lib/gossipd"
 _RELOADED = {"peers", "sources"}
 _SHARED_COMMENT = "# The same at every station. The key file is looked for beside this file.\n"
 
@@ -57,6 +58,7 @@ class Wishes:
     domain: str | None = None
     sources: Sequence[str] | None = None
     round_seconds: float | None = None
+    positions: bool | None = None
 
 
 def plan_configs(network: Network, folder: Path, wishes: Wishes, first_round: float) -> Configs:
@@ -68,13 +70,16 @@ def plan_configs(network: Network, folder: Path, wishes: Wishes, first_round: fl
     addresses = _addresses(network.stations, deployed.names, domain)
     guessed = deployed.guess_records(addresses)
     wished = {"round": wishes.round_seconds} if wishes.round_seconds else {}
-    shared: dict[str, Any] = {"key_file": "network.key", "round": first_round}
-    shared |= deployed.shared() | deployed.terms(but=wished) | wished
+    shared: dict[str, Any] = {"key_file": "network.key", "state_dir": _STATE_DIR}
+    shared |= {"round": first_round} | deployed.shared() | deployed.terms(but=wished) | wished
+    positions = deployed.has_positions if wishes.positions is None else wishes.positions
 
     configs = Configs(shared["round"])
     for station in network.stations:
         id, host, file = station.id, addresses[station.id].host, deployed.files.get(station.id)
         own = _own_values(station, addresses, network)
+        if positions:
+            own["position"] = f"{station.latitude:z.6f},{station.longitude:z.6f}"
         path = file.path if file else folder / f"{deployed.names[id]}.toml"
         configs.stations[id] = Placed(deployed.names[id], addresses[id], path)
         if wishes.sources or not file or file.is_blank:

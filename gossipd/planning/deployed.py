@@ -25,7 +25,7 @@ _DEFAULT_TERMS = {
     "profile": _TERMS.profile,
     "round": _TERMS.round_seconds,
 }
-_SHARED = ("key_file", "token_file", "insecure", "interval", "metrics")
+_SHARED = ("key_file", "token_file", "state_dir", "insecure", "interval", "metrics")
 
 
 class Deployed:
@@ -40,6 +40,8 @@ class Deployed:
                 self.names[id] = file.path.stem
         self._set_up = [file for file in self.files.values() if not file.is_blank]
         self.sources = self._common_sources()
+        self.has_positions = not self._set_up or any(f.get("position") for f in self._set_up)
+        """Files without any may be for nodes of 0.1.0, which refuse that setting."""
 
     def _match(self, folder: Path) -> dict[str, ConfigFile]:
         """By the id in it, so that a file may be renamed, or else by its name."""

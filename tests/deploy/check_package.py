@@ -60,6 +60,7 @@ def test_install_upgrade_remove_and_purge(pi, packages):
         assert "pi1 at 127.0.0.1:7380 is healthy" in pi.run("gossipd", "status")
         heard = pi.attempt("mosquitto_sub", "-h", "127.0.0.1", "-t", "gossipd/#", "-W", "5").stdout
         assert "21.5" in heard
+        wait_for(lambda: "roster" in files(pi, STATE))
         pi.write(f"{STATE}/mark", "kept")
 
         apt(pi, "install", later)

@@ -42,6 +42,8 @@ def test_each_station_gets_its_id_its_peers_and_a_sensor(plan, configs):
     for each in found.values():
         assert (str(each.listen), each.sources) == ("0.0.0.0:7380", {"temperature": "w1:"})
         assert each.settings.terms.round_seconds == 60
+        assert str(each.state_dir) == "/var/lib/gossipd"
+    assert found["markt"].position == (0, 0.005)
 
 
 def test_hosts_come_from_their_column_or_the_domain(plan, configs):

@@ -154,6 +154,22 @@ def test_a_station_keeps_its_name_when_a_namesake_comes(fleet):
     assert fleet["b"]["peers"][0] == "muenster.local:7380"
 
 
+def test_a_position_follows_the_station_file_unless_it_was_edited(fleet):
+    fleet.plan(ROW)
+    fleet.edit("c", '"0.000000,0.010000"', "[0.0001, 0.0102]  # surveyed")
+    assert fleet.plan(ROW | {"a": -0.001, "c": 0.011}) == {"a": "restart"}
+    assert [fleet[id]["position"] for id in "ac"] == ["0.000000,-0.001000", [0.0001, 0.0102]]
+    assert "keeps the position" in fleet.warnings
+
+
+def test_files_for_nodes_of_the_first_release_get_no_setting_that_it_refuses(fleet):
+    fleet.plan(ROW, "--no-positions")
+    fleet.edit("abc", 'state_dir = "/var/lib/gossipd"', "")
+    assert fleet.plan(ROW | {"d": 0.015}) == {"c": "reload", "d": "start"}
+    assert fleet["d"].keys() == {"id", "listen", "peers", "sources", "key_file", "round"}
+    assert fleet.plan(ROW | {"d": 0.015}, "--positions") == dict.fromkeys("abcd", "restart")
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -183,6 +199,7 @@ def test_a_station_is_added_to_a_running_network(fleet):
 
         def start(id):
             command = [sys.executable, "-m", "gossipd", "run", f"--config={fleet.etc}/{id}.toml"]
+            command.append(f"--state-dir={fleet.etc}/{id}")
             nodes[id] = stack.enter_context(subprocess.Popen([*command, f"--listen={hosts[id]}"]))
             stack.callback(nodes[id].kill)
 
