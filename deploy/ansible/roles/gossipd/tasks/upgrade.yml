@@ -9,9 +9,7 @@
   block:
     - name: Note how many readings the node counts
       ansible.builtin.set_fact:
-        gossipd_least: >-
-          {{ (gossipd_status.stdout | from_json).estimates | selectattr('settled')
-             | map(attribute='nodes') | select | sum }}
+        gossipd_least: "{{ gossipd_counted }}"
       when: gossipd_must_settle | bool
 
     - name: Install
