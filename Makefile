@@ -45,8 +45,9 @@ arm: $(VENV)/.dev  ## Install the package in emulated ARM roots, and check it ag
 faults: $(VENV)/.base  ## Simulate 10,000 schedules of faults
 	$(BIN)/python -m gossipd.lab.faults --schedules 10000
 
-fuzz: $(VENV)/.fuzz  ## Fuzz the message decoder for ten minutes
+fuzz: $(VENV)/.fuzz  ## Fuzz all that a node decodes, for twenty minutes
 	$(BIN)/python tests/fuzz/fuzz_wire.py -max_total_time=600
+	$(BIN)/python -m tests.fuzz.fuzz_certified -max_total_time=600
 
 bench: $(VENV)/.dev  ## Run the benchmarks; BENCH=NAME picks some
 	$(BIN)/python -m benchmarks $(BENCH)

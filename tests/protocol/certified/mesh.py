@@ -66,8 +66,8 @@ class Mesh:
 class Liar:
     def __init__(self, mesh, name="liar"):
         self._mesh, self._serial = mesh, 0
-        self._credential = mesh.issuer.invite(name)
-        self.identity = Identity(self._credential.certificate, b"a liar")
+        credential = mesh.issuer.invite(name)
+        self.identity, self.seed = Identity(credential.certificate, b"a liar"), credential.seed
 
     def sign(self, round_, reading=0.0, metrics=("t",), echoes=b"", links=()):
         """A walker that every node of the mesh believes."""
@@ -78,7 +78,7 @@ class Liar:
         self._serial += 1
         readings = (reading,) * len(sensors)
         walker = Walker(certificate.seat, self._serial, round_, 0, 1, readings, 0, echoes)
-        return Signed.by(self._credential.seed, walker, CertifiedCard(certificate, 1, run, card))
+        return Signed.by(self.seed, walker, CertifiedCard(certificate, 1, run, card))
 
     def tell(self, node, *walkers, round_=0, age=0, **more):
         report = Report(round_, age, 1, digest=bytes(12), walkers=walkers)._replace(**more)
