@@ -1,6 +1,6 @@
 """What the readings that a node has met say about the network. No finite input overflows.
 
-Readings of a metric with a period lie on a circle. It is cut open at its widest gap, the *seam*,
+Readings of a metric with a period lie on a circle. It is cut open at a gap, the *seam*,
 and they are ranked and trimmed along the line that results.
 """
 
@@ -44,11 +44,11 @@ def summarize(readings: Sequence[float], alpha: float, metric: Metric) -> Summar
     if not (period := metric.period):
         return _summarize_line(readings, alpha, metric)
     circle = sorted(_wrap(reading, period) for reading in readings)
-    start = max(range(len(circle)), key=lambda k: (circle[k] - circle[k - 1]) % period)
+    cut = cut_size(alpha, len(circle))
+    start = _after_seam(circle, cut, period)
     line = [*circle[start:], *(reading + period for reading in circle[:start])]
     summary = _summarize_line(line, alpha, metric)
     kept = circle[start:] + circle[:start]  # adding a period and taking it off again would round
-    cut = cut_size(alpha, len(kept))
     return summary._replace(
         low_cut=kept[cut],
         high_cut=kept[-1 - cut],
@@ -100,6 +100,19 @@ def difference(reading: float, other: float, period: float | None) -> float:
 def saturate(value: float) -> float:
     """The nearest finite number."""
     return clamp(value, -float_info.max, float_info.max)
+
+
+def _after_seam(circle: Sequence[float], cut: int, period: float) -> int:
+    """Opposite the shortest arc that leaves out `cut` readings, or else at the widest gap.
+
+    The widest gap alone would not do: wrong readings can fill the rest of the circle so evenly that
+    it lies among the right ones. This seam cannot, while those span less than a third.
+    """
+    twice, last = [*circle, *(each + period for each in circle)], len(circle) - 1 - cut
+    arc, first = min((twice[k + last] - each, each) for k, each in enumerate(circle))
+    if arc < period / 3:
+        return bisect_left(circle, (first + arc / 2 + period / 2) % period) % len(circle)
+    return max(range(len(circle)), key=lambda k: (circle[k] - circle[k - 1]) % period)
 
 
 def _summarize_line(readings: Sequence[float], alpha: float, metric: Metric) -> Summary:

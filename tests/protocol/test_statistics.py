@@ -118,6 +118,14 @@ def test_turning_every_bearing_turns_the_mean_and_changes_no_standing(arc, turn)
         assert abs(deviation_of(bearing + turn, summary)) * summary.spread <= 100 + 1e-9
 
 
+@pytest.mark.parametrize("turn", [0, 100, 170, 350])
+def test_wrong_bearings_all_round_the_compass_cannot_turn_the_mean(turn):
+    """They leave the widest gap between two points of the compass that the right ones show."""
+    bearings = [0.0, 22.5] * 42 + [22.5 + k * 337.5 / 22 for k in range(1, 22)]
+    summary = summarize(sorted(each + turn for each in bearings), 0.2, Metric(period=360))
+    assert 0 < (summary.kept_mean - turn) % 360 < 22.5
+
+
 def test_clean_air_has_no_outlier_at_a_spread_that_would_hide_a_broken_thermometer():
     air = summarize([1.0, 1.1, 1.1, 1.2, 4.0], 0.2, Settings().metric("PM2.5"))
     heat = summarize([1.0, 1.1, 1.1, 1.2, 4.0], 0.2, Settings().metric("temperature"))
