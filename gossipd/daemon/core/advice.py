@@ -5,10 +5,12 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from gossipd.daemon.core.verdicts import Assessment
+from gossipd.daemon.peers.driver import AnyNode
 from gossipd.formats.words import counted
 from gossipd.protocol.estimate import Unsettled
 from gossipd.protocol.limits import MAX_METRICS
 from gossipd.protocol.messages import Cause
+from gossipd.protocol.node import Node
 from gossipd.protocol.results import Result
 from gossipd.protocol.settings import Settings
 from gossipd.protocol.statistics import cut_size, keeps_outlier
@@ -54,8 +56,6 @@ class Finding(NamedTuple):
 
 TWO_FACED = "has signed two different readings for one round"
 CLONE_ERROR = "another node has this id, as after cloning a card"
-CLONE_CURE = "give each its own --id; both count meanwhile"
-CLONE = f"{CLONE_ERROR}; {CLONE_CURE}"
 
 _SAME = "give every node the same {}, and restart those that change"
 CURES = {
@@ -159,6 +159,14 @@ def on_deaf_caller(name: str) -> Finding:
         "look for a firewall, a route or a radio that works one way, or too low a --timeout on it"
     )
     return Finding(Trouble.DEAF, name, error, cure)
+
+
+def on_clone(node: AnyNode) -> Finding:
+    if isinstance(node, Node):
+        cure = "give each its own --id; both count meanwhile"
+    else:
+        cure = "they count as one; `gossipd invite` each by itself, or `gossipd revoke` a stolen id"
+    return Finding(Trouble.CLONE, node.name, CLONE_ERROR, cure)
 
 
 def on_two_faced(name: str) -> Finding:

@@ -112,7 +112,7 @@ def _node(node: AnyNode, history: History) -> Iterator[Finding]:
     yield from map(advice.on_deaf_caller, node.deaf_callers(monotonic() - node.settings.memory))
     yield from map(advice.on_two_faced, sorted(node.two_faced))
     if node.has_clone:
-        yield Finding(Trouble.CLONE, node.name, advice.CLONE_ERROR, advice.CLONE_CURE)
+        yield advice.on_clone(node)
 
 
 def _alone(service: Service) -> Iterator[Finding]:

@@ -4,7 +4,7 @@ import json
 from time import monotonic
 from typing import Any
 
-from gossipd.daemon.core.advice import CLONE, CURES, advice_on, on_trimming
+from gossipd.daemon.core.advice import CURES, advice_on, on_clone, on_trimming
 from gossipd.daemon.core.health import Health
 from gossipd.daemon.core.history import History
 from gossipd.daemon.core.scales import disagreements
@@ -37,7 +37,7 @@ def estimate_view(service: Service, metric: str) -> Json:
     is_relay = result is not None and result.estimate.reading is None
     advice = advice_on(result, node.settings) if result else None
     untrimmed = on_trimming(result, node.settings) if result else None
-    warnings = node.has_clone and CLONE, untrimmed, *disagreements(node, metric)
+    warnings = node.has_clone and on_clone(node), untrimmed, *disagreements(node, metric)
     return {
         "node": node.name,
         "metric": metric,

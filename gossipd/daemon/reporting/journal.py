@@ -3,10 +3,10 @@
 import logging
 
 from gossipd.daemon.core.advice import (
-    CLONE,
     CURES,
     PERSISTENT,
     advice_on,
+    on_clone,
     on_minority,
     on_outlier,
     on_refused_metric,
@@ -47,7 +47,7 @@ class Journal:
                 self._log_outliers(result)
                 self._log_disagreements(result.metric)
             case CloneFound():
-                log.warning(CLONE)
+                log.warning("%s", on_clone(self._service.gossip.node))
             case TwoFaced(name):
                 log.warning("%s", on_two_faced(name))
             case MetricRefused(metric):

@@ -1,9 +1,12 @@
 """Certified nodes on real sockets."""
 
 import asyncio
+import json
+import logging
 import re
 import subprocess
 import sys
+from base64 import b64encode
 from contextlib import suppress
 
 import aiohttp
@@ -11,6 +14,7 @@ import msgpack
 import pytest
 
 from gossipd.daemon.core.state import frame
+from gossipd.daemon.settings.credential import credential_line
 from gossipd.errors import InputError
 from gossipd.protocol.certified.walkers import LAST_EPOCH
 from tests.members import Issuer
@@ -85,7 +89,7 @@ async def test_a_charter_spreads_and_outlasts_a_power_cut(member, issuer):
 async def test_copies_of_a_credential_count_once_and_are_named(member, tmp_path):
     hub, other = await line(member, ["north-gate", "south-gate"])
     for k in range(3):
-        await member("town-hall", hub.address, source=[f"const:{900 + k}"])
+        copy = await member("town-hall", hub.address, source=[f"const:{900 + k}"])
 
     def names_it(body):
         return [each["id"] for each in body["members"] if each["two_faced"]] == ["town-hall"]
@@ -94,6 +98,7 @@ async def test_copies_of_a_credential_count_once_and_are_named(member, tmp_path)
     assert (await other.settled(3))["missing"] == 0
     warnings = (await other.get("/v1/health"))["warnings"]
     assert ("two_faced", "town-hall") in [(each["cause"], each["subject"]) for each in warnings]
+    await copy.until(lambda body: any("they count as one" in each for each in body["warnings"]))
 
 
 async def test_a_capture_shows_nothing_and_its_replay_changes_nothing(member):
@@ -130,6 +135,27 @@ async def test_a_capture_shows_nothing_and_its_replay_changes_nothing(member):
     later = await callee.until(lambda body: body["round"] > alone["round"] + 1)
     assert (later["nodes"], later["missing"], later["trimmed_mean"]) == (1, 1, 12.3456)
     assert (await callee.get("/v1/health"))["healthy"]
+
+
+async def test_no_private_key_reaches_a_log_a_route_or_the_state(member, issuer, tmp_path, caplog):
+    caplog.set_level(logging.DEBUG)
+    node, _ = await line(member, ["north-gate", "south-gate"])
+    await node.settled(2)
+    shown = json.dumps(await deliver(node, issuer.amend())).encode()
+    paths = (await node.get("/openapi.json"))["paths"]
+    async with aiohttp.ClientSession() as session:
+        for path in {path for path in paths if "get" in paths[path]} - {"/v1/events"}:
+            async with session.get(f"http://{node.address}{path}") as reply:
+                shown += await reply.read()
+    await node.stop()
+    shown += f"{caplog.text} {node.service.config!r}".encode()
+    shown += b"".join(
+        (tmp_path / "north-gate" / name).read_bytes() for name in ("charter", "members")
+    )
+    seed, body = issuer.issued[0].seed, credential_line(issuer.issued[0]).split(".")[2]
+    forms = seed, b64encode(seed), seed.hex().encode(), repr(seed).encode(), body[-40:].encode()
+    assert b"south-gate" in shown
+    assert not [form for form in forms if form in shown]
 
 
 async def test_from_a_shared_key_node_by_node(start, member, key_file):
