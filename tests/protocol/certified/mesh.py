@@ -1,5 +1,6 @@
 """A few certified nodes in memory, with instant links, and a member whose words a test writes."""
 
+from operator import attrgetter
 from random import Random
 
 from gossipd.protocol.certified.node import CertifiedNode
@@ -27,7 +28,7 @@ class Mesh:
         self.issuer = Issuer(round_seconds=ROUND)
         self.now = 0.0
         self.nodes, self.credentials = {}, {}
-        self.calls = 0
+        self.calls = self.bytes = 0
 
     def start(self, name, *peers, **more):
         self.credentials[name] = self.credentials.get(name) or self.issuer.invite(name)
@@ -43,11 +44,10 @@ class Mesh:
 
     def run(self, seconds):
         end = self.now + seconds
-        while (due := min(node.deadline for node in self.nodes.values())) <= end:
-            self.now = max(self.now, due)
-            for node in self.nodes.values():
-                for call in node.poll(self.now):
-                    self._deliver(node, call)
+        while (node := min(self.nodes.values(), key=attrgetter("deadline"))).deadline <= end:
+            self.now = max(self.now, node.deadline)
+            for call in node.poll(self.now):
+                self._deliver(node, call)
         self.now = end
 
     def run_into_round(self, node, number):
@@ -59,6 +59,7 @@ class Mesh:
         if callee := self.nodes.get(call.link.address):
             reply = callee.answer(self.now, caller.identity, carried(call.request))
             caller.on_reply(self.now, call, callee.identity, carried(reply))
+            self.bytes += len(encode(call.request)) + len(encode(reply))
         else:
             caller.on_failure(self.now, call, Failure(Cause.UNREACHABLE, "it is off", False))
 
