@@ -2,15 +2,20 @@
 
 import argparse
 import asyncio
+import random
+import shlex
 import signal
 import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
+from math import copysign
 from pathlib import Path
 
+import networkx as nx
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.table import Column, Table
@@ -22,9 +27,10 @@ from gossipd.cli.station_flags import (
     station_flags_given,
 )
 from gossipd.cli.table_flags import tell
+from gossipd.cluster import liar
 from gossipd.cluster.ports import HOST
 from gossipd.cluster.processes import Cluster, ClusterError, Json
-from gossipd.cluster.trial import FULL_ROUNDS, Poll, watch
+from gossipd.cluster.trial import FULL_ROUNDS, Poll, named_liars, watch
 from gossipd.cluster.truth import TOLERANCE, Truth
 from gossipd.errors import InputError
 from gossipd.formats.words import counted
@@ -33,10 +39,10 @@ from gossipd.monitor.server import run_until_stopped, serve
 from gossipd.monitor.targets import Target
 from gossipd.net.address import Address
 from gossipd.planning import layout
-from gossipd.planning.stations import read_stations
+from gossipd.planning.stations import Station, read_stations
 from gossipd.planning.topology import DEFAULT_RADIUS, Network, connect
 from gossipd.planning.weather import Fault, break_sensors, temperature
-from gossipd.protocol.settings import Settings
+from gossipd.protocol.settings import Settings, Terms
 from gossipd.protocol.statistics import cut_size
 
 DEFAULT_NODES = 50
@@ -49,10 +55,13 @@ _INTERVALS_PER_ROUND = 250
 _INTERVAL_PER_NODE = 0.002
 _MISTAKES_SHOWN = 10
 _OUTLIERS_SHOWN = 20
+_LIE = 1000.0  # above every honest reading, so that which face is counted changes no rank
+_LINKS_OF_A_LIAR = 4
 
 EXAMPLES = {
     "Run a small network, and check its answers": "gossipd demo --nodes 10",
     "Keep one running, to watch in a browser": "gossipd demo --keep",
+    "Watch the answer hold against lying members": "gossipd demo --certified --liars 5",
 }
 
 
@@ -63,6 +72,9 @@ class _Scenario:
     invented: bool
     round: float
     interval: float
+    graph: nx.Graph
+    """The network's, with the liars."""
+    liars: Mapping[str, Station]
 
     def readings(self, seconds: float) -> dict[str, float]:
         readings = {}
@@ -71,7 +83,7 @@ class _Scenario:
             assert reading is not None
             fault = self.faults.get(station.id)
             readings[station.id] = fault.distort(reading, station.id, seconds) if fault else reading
-        return readings
+        return readings | dict.fromkeys(self.liars, max(readings.values()) + _LIE)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -88,6 +100,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=_whole_number(0, MAX_NODES),
         metavar="N",
         help="how many sensors to break (default: a tenth, or none with --stations)",
+    )
+    parser.add_argument(
+        "--certified", action="store_true", help="give each node a credential, and no shared key"
+    )
+    parser.add_argument(
+        "--liars",
+        type=_whole_number(0, MAX_NODES),
+        default=0,
+        metavar="N",
+        help="with --certified, add members that sign two false readings and rush the rounds",
     )
     parser.add_argument(
         "--keep", action="store_true", help="stay up until Ctrl-C, and serve the monitor's page"
@@ -118,11 +140,18 @@ def run(args: argparse.Namespace) -> int:
     flags = [f"--alpha={_ALPHA}", f"--round={scenario.round}", f"--interval={scenario.interval}"]
     _introduce(console, scenario)
     try:
-        with Cluster(scenario.network.graph, readings, flags=flags) as cluster:
-            verdict = _follow(console, cluster, truth, scenario.round)
+        with Cluster(scenario.graph, readings, flags=flags) as cluster:
+            terms = Terms(alpha=_ALPHA, round_seconds=scenario.round)
+            authority = cluster.certify(terms) if args.certified else None
+            for id, station in scenario.liars.items():
+                cluster[id].program = liar.PROGRAM
+                cluster[id].flags.append(f"--position={station.latitude},{station.longitude}")
+            verdict = _follow(console, cluster, truth, scenario)
             _report(console, truth, verdict, scenario.faults)
+            if scenario.liars:
+                _report_liars(console, cluster, scenario)
             if args.keep:
-                _keep(console, cluster, scenario)
+                _keep(console, cluster, scenario, authority)
     except ClusterError as error:
         print(f"gossipd: {error}", file=sys.stderr)
         return 1
@@ -133,6 +162,8 @@ def _scenario(args: argparse.Namespace) -> _Scenario:
     invented = args.stations is None
     if invented and (given := station_flags_given(args)):
         raise InputError(f"{given[0]} applies to a station file; name one with --stations")
+    if args.liars and not args.certified:
+        raise InputError("--liars needs --certified; with a shared key, one liar sets any result")
     network = layout.generate(args.nodes or DEFAULT_NODES, args.seed) if invented else _load(args)
     ids = [station.id for station in network.stations]
     broken = args.broken if args.broken is not None else len(ids) // 10 if invented else 0
@@ -147,7 +178,25 @@ def _scenario(args: argparse.Namespace) -> _Scenario:
     length = (
         round(interval * _INTERVALS_PER_ROUND, 3) if invented else _DEFAULTS.terms.round_seconds
     )
-    return _Scenario(network, faults, invented, args.round or length, interval)
+    graph, liars = _with_liars(network, args.liars, args.seed)
+    return _Scenario(network, faults, invented, args.round or length, interval, graph, liars)
+
+
+def _with_liars(network: Network, wanted: int, seed: int) -> tuple[nx.Graph, dict[str, Station]]:
+    """Each stands beside a station, and is linked to that and some of its neighbours."""
+    honest = len(network.stations)
+    most = max(n for n in range(honest) if n <= cut_size(_ALPHA, honest + n))
+    if wanted > (most := min(most, MAX_NODES - honest)):
+        raise InputError(
+            f"--liars is {wanted}; beside {counted(honest, 'station')} it can be at most {most}"
+        )
+    graph, liars = nx.Graph(network.graph), {}
+    ids = (id for number in count(1) if (id := f"liar-{number}") not in graph)
+    for id, host in zip(ids, random.Random(seed).sample(network.stations, wanted), strict=False):
+        liars[id] = replace(host, id=id, latitude=host.latitude - copysign(0.001, host.latitude))
+        victims = [host.id, *network.graph[host.id]][:_LINKS_OF_A_LIAR]
+        graph.add_edges_from((id, victim) for victim in victims)
+    return graph, liars
 
 
 def _load(args: argparse.Namespace) -> Network:
@@ -172,15 +221,20 @@ def _load(args: argparse.Namespace) -> Network:
 
 
 def _introduce(console: Console, scenario: _Scenario) -> None:
-    graph = scenario.network.graph
+    graph = scenario.graph
     console.print(
         f"Starting {counted(len(graph), 'process')} over {counted(graph.size(), 'link')}, "
         f"with rounds of {scenario.round:g} s and an exchange every {scenario.interval:g} s."
     )
     kinds = Counter(fault.value for fault in scenario.faults.values())
-    broken = ", ".join(f"{count} {kind}" for kind, count in kinds.items())
+    broken = ", ".join(f"{number} {kind}" for kind, number in kinds.items())
     console.print(f"Broken sensors: {broken or 'none'}.")
-    if len(scenario.faults) > (cut := cut_size(_ALPHA, len(graph))):
+    if scenario.liars:
+        console.print(
+            f"Liars: {len(scenario.liars)}, each signing two readings that are {_LIE:g} or more "
+            "too high, and rushing the rounds."
+        )
+    if len(scenario.faults) + len(scenario.liars) > (cut := cut_size(_ALPHA, len(graph))):
         console.print(
             f"That is more than the {cut} trimmed at each end, so they may drag even the true "
             "trimmed mean, and make healthy sensors the outliers.",
@@ -188,20 +242,21 @@ def _introduce(console: Console, scenario: _Scenario) -> None:
         )
 
 
-def _follow(console: Console, cluster: Cluster, truth: Truth, round_seconds: float) -> Poll:
+def _follow(console: Console, cluster: Cluster, truth: Truth, scenario: _Scenario) -> Poll:
+    honest = len(scenario.network.stations)
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     animated = console.is_interactive
     with Progress(*columns, console=console, disable=not animated, refresh_per_second=4) as bars:
         up = bars.add_task("Nodes up", total=len(cluster))
         cluster.start()
-        cluster.wait_until_up(progress=lambda count: bars.update(up, completed=count))
-        task = bars.add_task("Nodes right", total=len(cluster))
+        cluster.wait_until_up(progress=lambda number: bars.update(up, completed=number))
+        task = bars.add_task("Nodes right", total=honest)
         last_line = ""
-        for poll in watch(cluster, truth, round_seconds):
-            right = len(cluster) - len(poll.mistakes)
+        for poll in watch(cluster, truth, scenario.round, scenario.liars):
+            right = honest - len(poll.mistakes)
             stage = f"Full round {poll.full_round}" if poll.full_round else "First round"
             bars.update(task, completed=right, description=f"{stage}: nodes right")
-            line = f"{stage}: {right} of {len(cluster)} nodes are right."
+            line = f"{stage}: {right} of {honest} nodes are right."
             if not animated and line != last_line:
                 console.print(last_line := line)
     return poll
@@ -216,7 +271,7 @@ def _report(console: Console, truth: Truth, verdict: Poll, faults: Mapping[str, 
     table.add_row(f"True {_ALPHA:.0%} trimmed mean", f"{truth.trimmed_mean:.6f}")
     table.add_row("The nodes say", f"{min(means):.6f} to {max(means):.6f}" if means else "nothing")
     table.add_row("Worst node's error", f"{max(errors):.6f}" if errors else "unknown")
-    nodes = len(truth.ranks)
+    nodes = len(verdict.estimates)
     flagged = {id: each for id, each in verdict.estimates.items() if each and each["outlier"]}
     caught = len(flagged.keys() & faults.keys())
     if faults:
@@ -228,7 +283,8 @@ def _report(console: Console, truth: Truth, verdict: Poll, faults: Mapping[str, 
         console.print(_outliers(flagged, faults), "", sep="\n")
     if not verdict.mistakes:
         console.print(
-            f"Every node is right: a count of {nodes}, its exact rank, "
+            f"Every {'honest node' if nodes < len(truth.ranks) else 'node'} is right: "
+            f"a count of {len(truth.ranks)}, its exact rank, "
             f"and the trimmed mean within {TOLERANCE}.",
             style="green",
         )
@@ -238,6 +294,12 @@ def _report(console: Console, truth: Truth, verdict: Poll, faults: Mapping[str, 
     for node, mistake in list(verdict.mistakes.items())[:_MISTAKES_SHOWN]:
         console.print(f"  {node} {mistake}")
     console.print("A thin network or a busy machine needs a longer --round.")
+
+
+def _report_liars(console: Console, cluster: Cluster, scenario: _Scenario) -> None:
+    witness = cluster[scenario.network.stations[0].id]
+    named = sorted(named_liars(witness, scenario.liars, scenario.round))
+    console.print(f"Named by {witness.id} for signing two readings: {', '.join(named) or 'none'}.")
 
 
 def _outliers(flagged: Mapping[str, Json], faults: Mapping[str, Fault]) -> Table:
@@ -256,16 +318,20 @@ def _outliers(flagged: Mapping[str, Json], faults: Mapping[str, Fault]) -> Table
     return table
 
 
-def _keep(console: Console, cluster: Cluster, scenario: _Scenario) -> None:
+def _keep(console: Console, cluster: Cluster, scenario: _Scenario, authority: Path | None) -> None:
     targets = [
         Target(Address.parse(cluster[each.id].address), each.id, (each.latitude, each.longitude))
-        for each in scenario.network.stations
+        for each in (*scenario.network.stations, *scenario.liars.values())
     ]
 
     def announce(address: Address) -> None:
         console.print("\nThe network stays up until Ctrl-C. Watch it, or ask a node:\n")
         console.print(f"  http://{address}/")
         console.print(f"  curl http://{targets[0].address}/v1/estimate")
+        if authority:
+            culprit = next(iter(scenario.liars), scenario.network.stations[-1].id)
+            words = shlex.join([str(authority), culprit])
+            console.print(f"  gossipd revoke {words} --node {targets[0].address}")
 
     async def change_the_weather() -> None:
         began = time.monotonic()

@@ -18,13 +18,17 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, suppress
+from pathlib import Path
 from typing import Any, Self
 
 import networkx as nx
 
+from gossipd.authority import create, opened
 from gossipd.cluster.guardian import Guardian, guard
 from gossipd.cluster.ports import HOST, reserve_ports
+from gossipd.daemon.settings.credential import credential_line
 from gossipd.formats.words import counted
+from gossipd.protocol.settings import Terms
 
 Json = dict[str, Any]
 
@@ -48,9 +52,12 @@ class Node:
         """Added to `gossipd run` at the next start."""
         self.process: subprocess.Popen[bytes] | None = None
         # Files are named by port, since an id can be any text.
+        self.credential_file = guardian.folder / f"{port}.credential"
         self.reading_file = guardian.folder / f"{port}.reading"
         self.source = f"file:{self.reading_file}?max_age=inf"
         """At the next start. With this one, a reading stands until `set_reading` gives the next."""
+        self.state_dir = guardian.folder / f"{port}.state"
+        """A place for `--state-dir`, which is not among the flags, since 0.1.0 lacks it."""
         self._log_file = guardian.folder / f"{port}.log"
         self._process_group = guardian.process_group
 
@@ -200,6 +207,18 @@ class Cluster:
                 raise ClusterError(f"node {waiting[0].id} does not answer at {waiting[0].address}")
             time.sleep(_POLL_SECONDS)
         progress(len(started))
+
+    def certify(self, terms: Terms) -> Path:
+        """From its next start each node has a credential, and no key. Returns the authority."""
+        folder = self.key_file.with_name("authority")
+        create(folder, terms)
+        with opened(folder) as authority:
+            for node in self:
+                node.credential_file.touch(mode=0o600)
+                node.credential_file.write_text(credential_line(authority.invite(node.id)) + "\n")
+                node.flags.remove(f"--key-file={self.key_file}")
+                node.flags.append(f"--credential-file={node.credential_file}")
+        return folder
 
     def check(self) -> None:
         """Raise ClusterError if a node has ended other than by its `stop` or `kill`."""

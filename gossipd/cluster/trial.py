@@ -1,11 +1,11 @@
 """Watches a cluster until every node is right, or has had two full rounds to be."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gossipd.cluster.processes import Cluster, Json
+from gossipd.cluster.processes import Cluster, Json, Node
 from gossipd.cluster.truth import Truth
 
 FULL_ROUNDS = 2
@@ -22,14 +22,16 @@ class Poll:
     """0 in the round that was under way when watching began, then 1 and 2."""
 
 
-def watch(cluster: Cluster, truth: Truth, round_seconds: float) -> Iterator[Poll]:
+def watch(
+    cluster: Cluster, truth: Truth, round_seconds: float, liars: Collection[Any] = ()
+) -> Iterator[Poll]:
     """Poll a cluster that is up. The last poll is the verdict: no mistakes, or no time left."""
     # Rounds are counted by the nodes. The clock only ends a wait for nodes that are stuck.
     deadline = time.monotonic() + (FULL_ROUNDS + 2) * round_seconds + 10
     first: int | None = None
     while True:
         cluster.check()
-        estimates = cluster.estimates()
+        estimates = {id: each for id, each in cluster.estimates().items() if id not in liars}
         rounds = [each["live"]["round"] for each in estimates.values() if each and each["live"]]
         if first is None:
             first = max(rounds, default=None)
@@ -37,9 +39,20 @@ def watch(cluster: Cluster, truth: Truth, round_seconds: float) -> Iterator[Poll
         mistakes = {
             node: mistake
             for node in truth.ranks
-            if (mistake := truth.mistake(node, estimates.get(node)))
+            if node not in liars and (mistake := truth.mistake(node, estimates.get(node)))
         }
         yield Poll(estimates, mistakes, min(max(begun), FULL_ROUNDS))
         if not mistakes or min(begun) > FULL_ROUNDS or time.monotonic() > deadline:
             return
         time.sleep(max(_POLL_SECONDS, _POLL_SECONDS_PER_NODE * len(cluster)))
+
+
+def named_liars(node: Node, liars: Collection[str], round_seconds: float) -> set[str]:
+    """Whom a node names as two-faced, once that is all the liars or its time is up."""
+    deadline = time.monotonic() + FULL_ROUNDS * round_seconds
+    while True:
+        members = (node.get("/v1/members") or {}).get("members", ())
+        named = {member["id"] for member in members if member["two_faced"]}
+        if named >= set(liars) or time.monotonic() > deadline:
+            return named
+        time.sleep(_POLL_SECONDS)
