@@ -43,6 +43,19 @@ def test_a_broken_sensor_moves_the_plain_mean_only(tmp_path):
     assert figure(result.stdout, "Worst node's error") <= 0.01
 
 
+def test_liars_are_named_and_move_no_honest_answer(tmp_path):
+    result = demo(street(tmp_path, [10, 11, 12, 16]), "--certified", "--liars=1", "--round=3")
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert figure(result.stdout, "Plain mean") == 213
+    assert figure(result.stdout, "The nodes say") == 13
+    assert "for signing two readings: liar-1." in result.stdout
+
+
+def test_more_liars_than_are_trimmed_are_refused(capsys):
+    assert main(["demo", "--nodes=8", "--certified", "--liars=3"]) == 2
+    assert "at most 2" in capsys.readouterr().err
+
+
 def test_it_fails_when_rounds_are_too_short_to_agree(tmp_path):
     # Each reading needs eleven hops to cross the street, and a round has ten intervals.
     result = demo(street(tmp_path, range(12)), "--round=1", "--interval=0.1")
@@ -69,7 +82,7 @@ def test_keep_serves_until_the_demo_ends(ending, status):
 
 
 @pytest.mark.parametrize(
-    "flag", ["--nodes=0", "--nodes=501", "--broken=51", "--round=-1", "--id-column=Name"]
+    "flag", ["--nodes=0", "--nodes=501", "--broken=51", "--liars=1", "--round=-1", "--id-column=Name"]
 )
 def test_a_wrong_flag_gets_one_line_that_names_it(capsys, flag):
     assert main(["demo", flag]) == 2
