@@ -82,7 +82,8 @@ def test_keep_serves_until_the_demo_ends(ending, status):
 
 
 @pytest.mark.parametrize(
-    "flag", ["--nodes=0", "--nodes=501", "--broken=51", "--liars=1", "--round=-1", "--id-column=Name"]
+    "flag",
+    ["--nodes=0", "--nodes=501", "--broken=51", "--liars=1", "--round=-1", "--id-column=Name"],
 )
 def test_a_wrong_flag_gets_one_line_that_names_it(capsys, flag):
     assert main(["demo", flag]) == 2
