@@ -1,5 +1,5 @@
 # 100 gossipd nodes with 340 links, and a monitor at http://127.0.0.1:8080.
-# `docker compose up` starts them. They need 880 entries in Linux's neighbour table.
+# `docker compose up` starts them. They need 682 entries in Linux's neighbour table.
 #
 # Written by `gossipd plan`, with the .env beside it. gossipd's docs/guides/cluster.md has more.
 
@@ -25,13 +25,19 @@ x-node: &node
   networks: [gossip]
   volumes:
     - key:/var/lib/gossipd
+    - state:/var/lib/gossipd-state
     - ./deploy/readings.csv:/readings.csv:ro,z
 
 volumes:
   key:
+  state:
+  history:
 
 networks:
   gossip:
+    internal: true
+  # The monitor and one node. It has no way to the others, and learns of them from that one.
+  watch:
     internal: true
   published:
 
@@ -45,117 +51,23 @@ services:
       args:
         BASE: ${GOSSIPD_BASE:-python:3.13-slim}
         BUILDER: ${GOSSIPD_BUILDER:-}
-    networks: [gossip, published]
+    networks: [watch, published]
+    volumes:
+      - history:/var/lib/gossipd
     ports:
       - "127.0.0.1:${GOSSIPD_MONITOR_PORT:-8080}:8080"
     command:
       - monitor
       - --listen=0.0.0.0:8080
-      - "--node=n001=n001:7380@47.56066,7.57053"
-      - "--node=n002=n002:7380@47.53989,7.58789"
-      - "--node=n003=n003:7380@47.55529,7.61005"
-      - "--node=n004=n004:7380@47.57251,7.57793"
-      - "--node=n005=n005:7380@47.56100,7.54933"
-      - "--node=n006=n006:7380@47.56886,7.58073"
-      - "--node=n007=n007:7380@47.57538,7.57319"
-      - "--node=n008=n008:7380@47.57084,7.60177"
-      - "--node=n009=n009:7380@47.56648,7.57915"
-      - "--node=n010=n010:7380@47.55798,7.58905"
-      - "--node=n011=n011:7380@47.54109,7.61068"
-      - "--node=n012=n012:7380@47.57469,7.59016"
-      - "--node=n013=n013:7380@47.56043,7.60654"
-      - "--node=n014=n014:7380@47.56590,7.61252"
-      - "--node=n015=n015:7380@47.56968,7.59794"
-      - "--node=n016=n016:7380@47.56552,7.58633"
-      - "--node=n017=n017:7380@47.55573,7.56738"
-      - "--node=n018=n018:7380@47.54836,7.57941"
-      - "--node=n019=n019:7380@47.54764,7.60617"
-      - "--node=n020=n020:7380@47.56473,7.60750"
-      - "--node=n021=n021:7380@47.55207,7.57232"
-      - "--node=n022=n022:7380@47.57477,7.55666"
-      - "--node=n023=n023:7380@47.54786,7.58531"
-      - "--node=n024=n024:7380@47.55631,7.62365"
-      - "--node=n025=n025:7380@47.57328,7.57474"
-      - "--node=n026=n026:7380@47.54791,7.58020"
-      - "--node=n027=n027:7380@47.58808,7.58902"
-      - "--node=n028=n028:7380@47.57507,7.60272"
-      - "--node=n029=n029:7380@47.54337,7.56371"
-      - "--node=n030=n030:7380@47.55885,7.57546"
-      - "--node=n031=n031:7380@47.56492,7.56466"
-      - "--node=n032=n032:7380@47.56571,7.59620"
-      - "--node=n033=n033:7380@47.57579,7.59683"
-      - "--node=n034=n034:7380@47.54142,7.58399"
-      - "--node=n035=n035:7380@47.54213,7.55997"
-      - "--node=n036=n036:7380@47.55061,7.60133"
-      - "--node=n037=n037:7380@47.56256,7.59088"
-      - "--node=n038=n038:7380@47.56257,7.59881"
-      - "--node=n039=n039:7380@47.55183,7.59611"
-      - "--node=n040=n040:7380@47.56520,7.63160"
-      - "--node=n041=n041:7380@47.56632,7.61000"
-      - "--node=n042=n042:7380@47.56669,7.58443"
-      - "--node=n043=n043:7380@47.56426,7.58865"
-      - "--node=n044=n044:7380@47.56650,7.57590"
-      - "--node=n045=n045:7380@47.54245,7.57190"
-      - "--node=n046=n046:7380@47.54000,7.59534"
-      - "--node=n047=n047:7380@47.54914,7.58913"
-      - "--node=n048=n048:7380@47.56501,7.57791"
-      - "--node=n049=n049:7380@47.58065,7.59240"
-      - "--node=n050=n050:7380@47.56981,7.59429"
-      - "--node=n051=n051:7380@47.57764,7.58207"
-      - "--node=n052=n052:7380@47.54554,7.56960"
-      - "--node=n053=n053:7380@47.54431,7.60386"
-      - "--node=n054=n054:7380@47.56633,7.61474"
-      - "--node=n055=n055:7380@47.54746,7.56826"
-      - "--node=n056=n056:7380@47.54815,7.58199"
-      - "--node=n057=n057:7380@47.55609,7.57146"
-      - "--node=n058=n058:7380@47.57308,7.59587"
-      - "--node=n059=n059:7380@47.57328,7.62003"
-      - "--node=n060=n060:7380@47.54042,7.57822"
-      - "--node=n061=n061:7380@47.54912,7.59055"
-      - "--node=n062=n062:7380@47.56931,7.55454"
-      - "--node=n063=n063:7380@47.57753,7.60502"
-      - "--node=n064=n064:7380@47.54453,7.60626"
-      - "--node=n065=n065:7380@47.56455,7.61888"
-      - "--node=n066=n066:7380@47.57070,7.55774"
-      - "--node=n067=n067:7380@47.58101,7.61884"
-      - "--node=n068=n068:7380@47.57209,7.56659"
-      - "--node=n069=n069:7380@47.55664,7.62182"
-      - "--node=n070=n070:7380@47.56434,7.58236"
-      - "--node=n071=n071:7380@47.55321,7.57601"
-      - "--node=n072=n072:7380@47.55957,7.59356"
-      - "--node=n073=n073:7380@47.54937,7.55598"
-      - "--node=n074=n074:7380@47.55983,7.54442"
-      - "--node=n075=n075:7380@47.55363,7.55084"
-      - "--node=n076=n076:7380@47.54912,7.60665"
-      - "--node=n077=n077:7380@47.55774,7.58796"
-      - "--node=n078=n078:7380@47.55077,7.61208"
-      - "--node=n079=n079:7380@47.54031,7.61270"
-      - "--node=n080=n080:7380@47.54549,7.59298"
-      - "--node=n081=n081:7380@47.57031,7.62224"
-      - "--node=n082=n082:7380@47.54551,7.60496"
-      - "--node=n083=n083:7380@47.58235,7.61387"
-      - "--node=n084=n084:7380@47.57860,7.54707"
-      - "--node=n085=n085:7380@47.54064,7.59379"
-      - "--node=n086=n086:7380@47.55343,7.61879"
-      - "--node=n087=n087:7380@47.57547,7.57734"
-      - "--node=n088=n088:7380@47.57774,7.58576"
-      - "--node=n089=n089:7380@47.58839,7.61476"
-      - "--node=n090=n090:7380@47.57977,7.59145"
-      - "--node=n091=n091:7380@47.54617,7.59686"
-      - "--node=n092=n092:7380@47.55433,7.57233"
-      - "--node=n093=n093:7380@47.56976,7.58895"
-      - "--node=n094=n094:7380@47.54923,7.59736"
-      - "--node=n095=n095:7380@47.58015,7.55551"
-      - "--node=n096=n096:7380@47.54194,7.59840"
-      - "--node=n097=n097:7380@47.54919,7.60195"
-      - "--node=n098=n098:7380@47.57307,7.58343"
-      - "--node=n099=n099:7380@47.56619,7.61706"
-      - "--node=n100=n100:7380@47.56766,7.60529"
+      - --database=/var/lib/gossipd/history.db
+      - --node=n038:7380
 
   n001:
     <<: *node
     environment:
       GOSSIPD_ID: "n001"
+      GOSSIPD_POSITION: "47.56066,7.57053"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n001
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n001
       GOSSIPD_PEERS: n009 n017 n021 n031 n044 n048 n057 n070 n071 n092
 
@@ -163,6 +75,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n002"
+      GOSSIPD_POSITION: "47.53989,7.58789"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n002
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n002
       GOSSIPD_PEERS: n023 n060 n080 n091 n096
 
@@ -170,6 +84,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n003"
+      GOSSIPD_POSITION: "47.55529,7.61005"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n003
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n003
       GOSSIPD_PEERS: n013 n019 n036 n069 n076 n086 n097
 
@@ -177,6 +93,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n004"
+      GOSSIPD_POSITION: "47.57251,7.57793"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n004
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n004
       GOSSIPD_PEERS: n009 n012 n042 n044 n048 n051 n068 n070 n088 n093
 
@@ -184,6 +102,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n005"
+      GOSSIPD_POSITION: "47.56100,7.54933"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n005
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n005
       GOSSIPD_PEERS: n074 n075
 
@@ -191,6 +111,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n006"
+      GOSSIPD_POSITION: "47.56886,7.58073"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n006
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n006
       GOSSIPD_PEERS: n007 n012 n025 n043 n051 n087 n093
 
@@ -198,6 +120,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n007"
+      GOSSIPD_POSITION: "47.57538,7.57319"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n007
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n007
       GOSSIPD_PEERS: n006 n051 n068 n088 n098
 
@@ -205,6 +129,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n008"
+      GOSSIPD_POSITION: "47.57084,7.60177"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n008
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n008
       GOSSIPD_PEERS: n012 n014 n020 n032 n033 n038 n041 n063 n093
 
@@ -212,6 +138,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n009"
+      GOSSIPD_POSITION: "47.56648,7.57915"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n009
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n009
       GOSSIPD_PEERS: n001 n004 n025 n030 n037 n043 n093 n098
 
@@ -219,6 +147,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n010"
+      GOSSIPD_POSITION: "47.55798,7.58905"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n010
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n010
       GOSSIPD_PEERS: n016 n038 n039 n043 n047 n061 n070
 
@@ -226,6 +156,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n011"
+      GOSSIPD_POSITION: "47.54109,7.61068"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n011
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n011
       GOSSIPD_PEERS: n019 n053 n076 n082 n096
 
@@ -233,6 +165,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n012"
+      GOSSIPD_POSITION: "47.57469,7.59016"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n012
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n012
       GOSSIPD_PEERS: n004 n006 n008 n015 n028 n042 n049 n050 n051 n087
 
@@ -240,6 +174,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n013"
+      GOSSIPD_POSITION: "47.56043,7.60654"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n013
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n013
       GOSSIPD_PEERS: n003 n014 n032 n038 n041 n054 n072 n100
 
@@ -247,6 +183,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n014"
+      GOSSIPD_POSITION: "47.56590,7.61252"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n014
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n014
       GOSSIPD_PEERS: n008 n013 n059 n081 n100
 
@@ -254,6 +192,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n015"
+      GOSSIPD_POSITION: "47.56968,7.59794"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n015
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n015
       GOSSIPD_PEERS: n012 n016 n020 n028 n033 n037 n038 n041 n043 n093
 
@@ -261,6 +201,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n016"
+      GOSSIPD_POSITION: "47.56552,7.58633"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n016
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n016
       GOSSIPD_PEERS: n010 n015 n032 n038 n044 n048 n050 n072 n077 n098
 
@@ -268,6 +210,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n017"
+      GOSSIPD_POSITION: "47.55573,7.56738"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n017
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n017
       GOSSIPD_PEERS: n001 n030 n055 n071
 
@@ -275,6 +219,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n018"
+      GOSSIPD_POSITION: "47.54836,7.57941"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n018
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n018
       GOSSIPD_PEERS: n021 n034 n045 n047 n052 n055 n060 n061 n092
 
@@ -282,6 +228,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n019"
+      GOSSIPD_POSITION: "47.54764,7.60617"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n019
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n019
       GOSSIPD_PEERS: n003 n011 n039 n079 n091 n094 n096
 
@@ -289,6 +237,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n020"
+      GOSSIPD_POSITION: "47.56473,7.60750"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n020
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n020
       GOSSIPD_PEERS: n008 n015 n032 n038 n065 n099
 
@@ -296,6 +246,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n021"
+      GOSSIPD_POSITION: "47.55207,7.57232"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n021
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n021
       GOSSIPD_PEERS: n001 n018 n026 n030 n052 n055 n056
 
@@ -303,6 +255,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n022"
+      GOSSIPD_POSITION: "47.57477,7.55666"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n022
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n022
       GOSSIPD_PEERS: n062 n066 n068 n084 n095
 
@@ -310,6 +264,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n023"
+      GOSSIPD_POSITION: "47.54786,7.58531"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n023
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n023
       GOSSIPD_PEERS: n002 n034 n039 n060 n071 n080 n091 n094
 
@@ -317,6 +273,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n024"
+      GOSSIPD_POSITION: "47.55631,7.62365"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n024
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n024
       GOSSIPD_PEERS: n065 n069 n086
 
@@ -324,6 +282,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n025"
+      GOSSIPD_POSITION: "47.57328,7.57474"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n025
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n025
       GOSSIPD_PEERS: n006 n009 n044 n048 n051 n068 n088 n098
 
@@ -331,6 +291,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n026"
+      GOSSIPD_POSITION: "47.54791,7.58020"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n026
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n026
       GOSSIPD_PEERS: n021 n034 n045 n047 n052 n055 n060 n061 n071 n080 n092
 
@@ -338,6 +300,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n027"
+      GOSSIPD_POSITION: "47.58808,7.58902"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n027
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n027
       GOSSIPD_PEERS: n049 n090
 
@@ -345,6 +309,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n028"
+      GOSSIPD_POSITION: "47.57507,7.60272"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n028
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n028
       GOSSIPD_PEERS: n012 n015 n049 n050 n090 n100
 
@@ -352,6 +318,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n029"
+      GOSSIPD_POSITION: "47.54337,7.56371"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n029
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n029
       GOSSIPD_PEERS: n045 n055 n073
 
@@ -359,6 +327,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n030"
+      GOSSIPD_POSITION: "47.55885,7.57546"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n030
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n030
       GOSSIPD_PEERS: n009 n017 n021 n044 n048 n070 n071 n077
 
@@ -366,6 +336,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n031"
+      GOSSIPD_POSITION: "47.56492,7.56466"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n031
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n031
       GOSSIPD_PEERS: n001 n044 n048 n062 n066 n068
 
@@ -373,6 +345,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n032"
+      GOSSIPD_POSITION: "47.56571,7.59620"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n032
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n032
       GOSSIPD_PEERS: n008 n013 n016 n020 n042 n058 n072 n093 n100
 
@@ -380,6 +354,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n033"
+      GOSSIPD_POSITION: "47.57579,7.59683"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n033
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n033
       GOSSIPD_PEERS: n008 n015 n049 n050 n063 n088 n090 n093
 
@@ -387,6 +363,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n034"
+      GOSSIPD_POSITION: "47.54142,7.58399"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n034
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n034
       GOSSIPD_PEERS: n018 n023 n026 n045 n046 n047 n056 n061 n080 n085
 
@@ -394,6 +372,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n035"
+      GOSSIPD_POSITION: "47.54213,7.55997"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n035
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n035
       GOSSIPD_PEERS: n045 n052 n055 n073
 
@@ -401,6 +381,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n036"
+      GOSSIPD_POSITION: "47.55061,7.60133"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n036
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n036
       GOSSIPD_PEERS: n003 n047 n053 n061 n064 n078 n080 n082 n096
 
@@ -408,13 +390,18 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n037"
+      GOSSIPD_POSITION: "47.56256,7.59088"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n037
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n037
       GOSSIPD_PEERS: n009 n015 n038 n042 n050 n070 n093
 
   n038:
     <<: *node
+    networks: [gossip, watch]
     environment:
       GOSSIPD_ID: "n038"
+      GOSSIPD_POSITION: "47.56257,7.59881"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n038
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n038
       GOSSIPD_PEERS: n008 n010 n013 n015 n016 n020 n037 n041 n043 n050 n077 n100
 
@@ -422,6 +409,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n039"
+      GOSSIPD_POSITION: "47.55183,7.59611"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n039
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n039
       GOSSIPD_PEERS: n010 n019 n023 n072 n076 n077 n080 n082 n091
 
@@ -429,6 +418,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n040"
+      GOSSIPD_POSITION: "47.56520,7.63160"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n040
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n040
       GOSSIPD_PEERS: n065 n081
 
@@ -436,6 +427,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n041"
+      GOSSIPD_POSITION: "47.56632,7.61000"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n041
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n041
       GOSSIPD_PEERS: n008 n013 n015 n038 n065
 
@@ -443,6 +436,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n042"
+      GOSSIPD_POSITION: "47.56669,7.58443"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n042
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n042
       GOSSIPD_PEERS: n004 n012 n032 n037 n044 n050 n098
 
@@ -450,6 +445,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n043"
+      GOSSIPD_POSITION: "47.56426,7.58865"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n043
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n043
       GOSSIPD_PEERS: n006 n009 n010 n015 n038 n044 n048 n050 n072 n077
 
@@ -457,6 +454,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n044"
+      GOSSIPD_POSITION: "47.56650,7.57590"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n044
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n044
       GOSSIPD_PEERS: n001 n004 n016 n025 n030 n031 n042 n043 n068 n098
 
@@ -464,6 +463,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n045"
+      GOSSIPD_POSITION: "47.54245,7.57190"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n045
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n045
       GOSSIPD_PEERS: n018 n026 n029 n034 n035 n055 n056
 
@@ -471,6 +472,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n046"
+      GOSSIPD_POSITION: "47.54000,7.59534"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n046
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n046
       GOSSIPD_PEERS: n034 n053 n064 n080 n082 n091
 
@@ -478,6 +481,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n047"
+      GOSSIPD_POSITION: "47.54914,7.58913"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n047
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n047
       GOSSIPD_PEERS: n010 n018 n026 n034 n036 n077 n091 n094 n097
 
@@ -485,6 +490,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n048"
+      GOSSIPD_POSITION: "47.56501,7.57791"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n048
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n048
       GOSSIPD_PEERS: n001 n004 n016 n025 n030 n031 n043 n093 n098
 
@@ -492,6 +499,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n049"
+      GOSSIPD_POSITION: "47.58065,7.59240"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n049
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n049
       GOSSIPD_PEERS: n012 n027 n028 n033 n051 n058
 
@@ -499,6 +508,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n050"
+      GOSSIPD_POSITION: "47.56981,7.59429"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n050
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n050
       GOSSIPD_PEERS: n012 n016 n028 n033 n037 n038 n042 n043 n098 n100
 
@@ -506,6 +517,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n051"
+      GOSSIPD_POSITION: "47.57764,7.58207"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n051
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n051
       GOSSIPD_PEERS: n004 n006 n007 n012 n025 n049 n090
 
@@ -513,6 +526,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n052"
+      GOSSIPD_POSITION: "47.54554,7.56960"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n052
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n052
       GOSSIPD_PEERS: n018 n021 n026 n035 n056 n060 n071 n092
 
@@ -520,6 +535,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n053"
+      GOSSIPD_POSITION: "47.54431,7.60386"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n053
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n053
       GOSSIPD_PEERS: n011 n036 n046 n078 n079 n080 n085 n094
 
@@ -527,6 +544,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n054"
+      GOSSIPD_POSITION: "47.56633,7.61474"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n054
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n054
       GOSSIPD_PEERS: n013 n059 n081 n100
 
@@ -534,6 +553,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n055"
+      GOSSIPD_POSITION: "47.54746,7.56826"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n055
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n055
       GOSSIPD_PEERS: n017 n018 n021 n026 n029 n035 n045 n057 n071 n073 n092
 
@@ -541,6 +562,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n056"
+      GOSSIPD_POSITION: "47.54815,7.58199"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n056
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n056
       GOSSIPD_PEERS: n021 n034 n045 n052 n060 n061 n071 n080 n092
 
@@ -548,6 +571,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n057"
+      GOSSIPD_POSITION: "47.55609,7.57146"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n057
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n057
       GOSSIPD_PEERS: n001 n055 n071
 
@@ -555,6 +580,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n058"
+      GOSSIPD_POSITION: "47.57308,7.59587"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n058
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n058
       GOSSIPD_PEERS: n032 n049 n063 n088 n090 n093 n098 n100
 
@@ -562,6 +589,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n059"
+      GOSSIPD_POSITION: "47.57328,7.62003"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n059
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n059
       GOSSIPD_PEERS: n014 n054 n065 n067 n081 n099
 
@@ -569,6 +598,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n060"
+      GOSSIPD_POSITION: "47.54042,7.57822"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n060
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n060
       GOSSIPD_PEERS: n002 n018 n023 n026 n052 n056
 
@@ -576,6 +607,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n061"
+      GOSSIPD_POSITION: "47.54912,7.59055"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n061
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n061
       GOSSIPD_PEERS: n010 n018 n026 n034 n036 n056 n077 n085 n096 n097
 
@@ -583,6 +616,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n062"
+      GOSSIPD_POSITION: "47.56931,7.55454"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n062
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n062
       GOSSIPD_PEERS: n022 n031 n066 n068
 
@@ -590,6 +625,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n063"
+      GOSSIPD_POSITION: "47.57753,7.60502"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n063
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n063
       GOSSIPD_PEERS: n008 n033 n058 n083
 
@@ -597,6 +634,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n064"
+      GOSSIPD_POSITION: "47.54453,7.60626"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n064
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n064
       GOSSIPD_PEERS: n036 n046 n078 n079 n091 n094 n096 n097
 
@@ -604,6 +643,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n065"
+      GOSSIPD_POSITION: "47.56455,7.61888"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n065
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n065
       GOSSIPD_PEERS: n020 n024 n040 n041 n059 n069 n081
 
@@ -611,6 +652,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n066"
+      GOSSIPD_POSITION: "47.57070,7.55774"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n066
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n066
       GOSSIPD_PEERS: n022 n031 n062 n068
 
@@ -618,6 +661,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n067"
+      GOSSIPD_POSITION: "47.58101,7.61884"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n067
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n067
       GOSSIPD_PEERS: n059 n083 n089
 
@@ -625,6 +670,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n068"
+      GOSSIPD_POSITION: "47.57209,7.56659"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n068
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n068
       GOSSIPD_PEERS: n004 n007 n022 n025 n031 n044 n062 n066 n087
 
@@ -632,6 +679,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n069"
+      GOSSIPD_POSITION: "47.55664,7.62182"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n069
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n069
       GOSSIPD_PEERS: n003 n024 n065 n078 n086
 
@@ -639,6 +688,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n070"
+      GOSSIPD_POSITION: "47.56434,7.58236"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n070
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n070
       GOSSIPD_PEERS: n001 n004 n010 n030 n037 n072 n077 n093 n098
 
@@ -646,6 +697,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n071"
+      GOSSIPD_POSITION: "47.55321,7.57601"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n071
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n071
       GOSSIPD_PEERS: n001 n017 n023 n026 n030 n052 n055 n056 n057
 
@@ -653,6 +706,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n072"
+      GOSSIPD_POSITION: "47.55957,7.59356"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n072
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n072
       GOSSIPD_PEERS: n013 n016 n032 n039 n043 n070
 
@@ -660,6 +715,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n073"
+      GOSSIPD_POSITION: "47.54937,7.55598"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n073
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n073
       GOSSIPD_PEERS: n029 n035 n055 n075
 
@@ -667,6 +724,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n074"
+      GOSSIPD_POSITION: "47.55983,7.54442"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n074
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n074
       GOSSIPD_PEERS: n005 n075
 
@@ -674,6 +733,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n075"
+      GOSSIPD_POSITION: "47.55363,7.55084"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n075
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n075
       GOSSIPD_PEERS: n005 n073 n074
 
@@ -681,6 +742,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n076"
+      GOSSIPD_POSITION: "47.54912,7.60665"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n076
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n076
       GOSSIPD_PEERS: n003 n011 n039 n091 n094
 
@@ -688,6 +751,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n077"
+      GOSSIPD_POSITION: "47.55774,7.58796"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n077
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n077
       GOSSIPD_PEERS: n016 n030 n038 n039 n043 n047 n061 n070
 
@@ -695,6 +760,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n078"
+      GOSSIPD_POSITION: "47.55077,7.61208"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n078
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n078
       GOSSIPD_PEERS: n036 n053 n064 n069 n082 n086 n097
 
@@ -702,6 +769,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n079"
+      GOSSIPD_POSITION: "47.54031,7.61270"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n079
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n079
       GOSSIPD_PEERS: n019 n053 n064 n082
 
@@ -709,6 +778,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n080"
+      GOSSIPD_POSITION: "47.54549,7.59298"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n080
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n080
       GOSSIPD_PEERS: n002 n023 n026 n034 n036 n039 n046 n053 n056 n082 n097
 
@@ -716,6 +787,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n081"
+      GOSSIPD_POSITION: "47.57031,7.62224"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n081
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n081
       GOSSIPD_PEERS: n014 n040 n054 n059 n065 n099
 
@@ -723,6 +796,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n082"
+      GOSSIPD_POSITION: "47.54551,7.60496"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n082
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n082
       GOSSIPD_PEERS: n011 n036 n039 n046 n078 n079 n080 n085 n094 n096
 
@@ -730,6 +805,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n083"
+      GOSSIPD_POSITION: "47.58235,7.61387"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n083
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n083
       GOSSIPD_PEERS: n063 n067 n089
 
@@ -737,6 +814,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n084"
+      GOSSIPD_POSITION: "47.57860,7.54707"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n084
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n084
       GOSSIPD_PEERS: n022 n095
 
@@ -744,6 +823,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n085"
+      GOSSIPD_POSITION: "47.54064,7.59379"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n085
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n085
       GOSSIPD_PEERS: n034 n053 n061 n082 n091 n094
 
@@ -751,6 +832,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n086"
+      GOSSIPD_POSITION: "47.55343,7.61879"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n086
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n086
       GOSSIPD_PEERS: n003 n024 n069 n078
 
@@ -758,6 +841,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n087"
+      GOSSIPD_POSITION: "47.57547,7.57734"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n087
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n087
       GOSSIPD_PEERS: n006 n012 n068 n088
 
@@ -765,6 +850,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n088"
+      GOSSIPD_POSITION: "47.57774,7.58576"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n088
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n088
       GOSSIPD_PEERS: n004 n007 n025 n033 n058 n087 n093
 
@@ -772,6 +859,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n089"
+      GOSSIPD_POSITION: "47.58839,7.61476"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n089
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n089
       GOSSIPD_PEERS: n067 n083
 
@@ -779,6 +868,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n090"
+      GOSSIPD_POSITION: "47.57977,7.59145"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n090
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n090
       GOSSIPD_PEERS: n027 n028 n033 n051 n058 n098
 
@@ -786,6 +877,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n091"
+      GOSSIPD_POSITION: "47.54617,7.59686"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n091
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n091
       GOSSIPD_PEERS: n002 n019 n023 n039 n046 n047 n064 n076 n085
 
@@ -793,6 +886,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n092"
+      GOSSIPD_POSITION: "47.55433,7.57233"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n092
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n092
       GOSSIPD_PEERS: n001 n018 n026 n052 n055 n056
 
@@ -800,6 +895,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n093"
+      GOSSIPD_POSITION: "47.56976,7.58895"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n093
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n093
       GOSSIPD_PEERS: n004 n006 n008 n009 n015 n032 n033 n037 n048 n058 n070 n088
 
@@ -807,6 +904,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n094"
+      GOSSIPD_POSITION: "47.54923,7.59736"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n094
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n094
       GOSSIPD_PEERS: n019 n023 n047 n053 n064 n076 n082 n085 n096
 
@@ -814,6 +913,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n095"
+      GOSSIPD_POSITION: "47.58015,7.55551"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n095
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n095
       GOSSIPD_PEERS: n022 n084
 
@@ -821,6 +922,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n096"
+      GOSSIPD_POSITION: "47.54194,7.59840"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n096
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n096
       GOSSIPD_PEERS: n002 n011 n019 n036 n061 n064 n082 n094 n097
 
@@ -828,6 +931,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n097"
+      GOSSIPD_POSITION: "47.54919,7.60195"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n097
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n097
       GOSSIPD_PEERS: n003 n047 n061 n064 n078 n080 n096
 
@@ -835,6 +940,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n098"
+      GOSSIPD_POSITION: "47.57307,7.58343"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n098
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n098
       GOSSIPD_PEERS: n007 n009 n016 n025 n042 n044 n048 n050 n058 n070 n090
 
@@ -842,6 +949,8 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n099"
+      GOSSIPD_POSITION: "47.56619,7.61706"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n099
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n099
       GOSSIPD_PEERS: n020 n059 n081 n100
 
@@ -849,5 +958,7 @@ services:
     <<: *node
     environment:
       GOSSIPD_ID: "n100"
+      GOSSIPD_POSITION: "47.56766,7.60529"
+      GOSSIPD_STATE_DIR: /var/lib/gossipd-state/n100
       GOSSIPD_SOURCE: replay:/readings.csv?time_column=time_s&column=n100
       GOSSIPD_PEERS: n013 n014 n028 n032 n038 n050 n054 n058 n099

@@ -18,6 +18,7 @@ NAMES = (
     "verdicts",
     "nearby",
     "judge",
+    "history",
     "replay",
 )
 

@@ -1,4 +1,4 @@
-# gossipd's run, monitor, status, read and keygen. Build it from the top of the repository:
+# gossipd's run, monitor, status, members, forget, read and keygen. Build it from the top of the repository:
 #
 #     docker build --file deploy/Dockerfile --tag localhost/gossipd .
 
@@ -27,10 +27,11 @@ COPY --from=build /opt/gossipd /opt/gossipd
 ENV PATH=/opt/gossipd/bin:$PATH
 # The base has no bytecode and a read-only container can save none, so each start would compile the
 # standard library anew. Importing it here saves the part that is used.
-# The key's folder stays empty: containers that fill one volume from their image at once can fail.
+# The volumes' folders stay empty: containers that fill one volume from their image at once can fail.
 RUN python -c "import gossipd.cli.main, gossipd.cli.monitor, gossipd.cli.run, \
 gossipd.daemon.process, gossipd.sources.replay, encodings.idna" \
-    && install --directory --owner=7380 --group=7380 --mode=700 /var/lib/gossipd
+    && install --directory --owner=7380 --group=7380 --mode=700 \
+        /var/lib/gossipd /var/lib/gossipd-state
 USER 7380:7380
 ENTRYPOINT ["gossipd"]
 CMD ["--help"]

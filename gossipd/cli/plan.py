@@ -190,7 +190,7 @@ def _warnings(
     args: argparse.Namespace, network: Network, plan: dict[str, Any], configs: Configs | None
 ) -> Iterator[str]:
     yield from plan["warnings"]
-    entries, fit = plan["neighbour_entries"], compose.links_that_fit(network)
+    entries, fit = plan["neighbour_entries"], compose.LINKS_THAT_FIT
     if entries > compose.DEFAULT_NEIGHBOUR_ENTRIES and (args.compose or not args.configs):
         thinner = f"use --max-links {fit}, or " if fit >= plan["nodes"] else ""
         yield (

@@ -20,11 +20,14 @@ from gossipd.planning.weather import FRONT_PERIOD, Fault, break_sensors, tempera
 
 DEFAULT_NEIGHBOUR_ENTRIES = 1024
 """Linux's net.ipv4.neigh.default.gc_thresh3, which counts the entries of all containers."""
+LINKS_THAT_FIT = DEFAULT_NEIGHBOUR_ENTRIES * 9 // 20
+"""Within that table, less a tenth for the host and its other containers."""
 MAX_CONTAINERS = 1000
 """A Linux bridge has 1,023 ports."""
 
 _READINGS = "deploy/readings.csv"
 _REPLAY = "replay:/readings.csv?time_column=time_s&column="
+_STATE = "/var/lib/gossipd-state"
 _READING_SECONDS = 20
 _FAULTS_SEED = 0
 
@@ -56,12 +59,18 @@ x-node: &node
   networks: [gossip]
   volumes:
     - key:/var/lib/gossipd
+    - state:{state}
 {mounts}
 volumes:
   key:
+  state:
+  history:
 
 networks:
   gossip:
+    internal: true
+  # The monitor and one node. It has no way to the others, and learns of them from that one.
+  watch:
     internal: true
   published:
 
@@ -75,19 +84,25 @@ services:
       args:
         BASE: ${{GOSSIPD_BASE:-python:3.13-slim}}
         BUILDER: ${{GOSSIPD_BUILDER:-}}
-    networks: [gossip, published]
+    networks: [watch, published]
+    volumes:
+      - history:/var/lib/gossipd
     ports:
       - "127.0.0.1:${{GOSSIPD_MONITOR_PORT:-8080}}:8080"
     command:
       - monitor
       - --listen=0.0.0.0:8080
+      - --database=/var/lib/gossipd/history.db
+      - --node={watched}:{port}
 """
 
 _NODE = """
   {name}:{remark}
-    <<: *node
+    <<: *node{networks}
     environment:
       GOSSIPD_ID: {id}
+      GOSSIPD_POSITION: "{latitude:.5f},{longitude:.5f}"
+      GOSSIPD_STATE_DIR: {state}/{name}
       GOSSIPD_SOURCE: {source}
       GOSSIPD_PEERS: {peers}
 """
@@ -103,14 +118,9 @@ COMPOSE_HTTP_TIMEOUT=600
 
 
 def neighbour_entries(network: Network) -> int:
-    """Both ends of a link remember each other, and so do each node and the monitor."""
+    """Both ends of a link remember each other, and so do the monitor and its node."""
     links: int = network.graph.number_of_edges()
-    return 2 * links + 2 * len(network.stations)
-
-
-def links_that_fit(network: Network) -> int:
-    """Within the default table, less a tenth for the host and its other containers."""
-    return DEFAULT_NEIGHBOUR_ENTRIES * 9 // 20 - len(network.stations)
+    return 2 * links + 2
 
 
 def compose_files(
@@ -128,25 +138,29 @@ def compose_files(
     names = short_names([station.id for station in stations])
     replayed = invented or stations[0].reading is None
     faults = break_sensors(list(names), len(names) // 10 if invented else 0, _FAULTS_SEED)
+    # The node with most links is the last to be cut off.
+    watched = max(names, key=lambda id: len(network.graph[id]))
     text = _HEAD.format(
         nodes=counted(len(stations), "gossipd node"),
         links=counted(network.graph.size(), "link"),
         entries=neighbour_entries(network),
         port=DEFAULT_PORT,
+        state=_STATE,
+        watched=names[watched],
         round_seconds=round_seconds,
         mounts=f"    - ./{_READINGS}:/readings.csv:ro,z\n" if replayed else "",
         context=_literal(os.path.relpath(_checkout(), os.path.realpath(folder))),
     )
     for each in stations:
-        address = f"{names[each.id]}:{DEFAULT_PORT}"
-        flag = f"--node={each.id}={address}@{each.latitude:.5f},{each.longitude:.5f}"
-        text += f"      - {_literal(flag)}\n"
-    for each in stations:
         name, fault = names[each.id], faults.get(each.id)
         text += _NODE.format(
             name=name,
             remark=f"  # broken sensor: {fault.value}" if fault else "",
+            networks="\n    networks: [gossip, watch]" if each.id == watched else "",
             id=_literal(each.id),
+            latitude=each.latitude,
+            longitude=each.longitude,
+            state=_STATE,
             source=_REPLAY + name if replayed else f"const:{each.reading}",
             peers=_folded(sorted(names[peer] for peer in network.graph[each.id])),
         )

@@ -72,12 +72,16 @@ def test_flags_that_do_not_go_together(town, tmp_path, monkeypatch, capsys, flag
     assert cause in line
 
 
-@pytest.mark.parametrize(("links", "entries"), [(412, 1024), (413, 1026)])
-def test_a_cluster_that_overflows_the_neighbour_table_gets_a_warning(capsys, links, entries):
-    assert main(["plan", "--city", f"--max-links={links}", "--json"]) == 0
+@pytest.mark.parametrize(("links", "entries"), [(511, 1024), (512, 1026)])
+def test_a_cluster_that_overflows_the_neighbour_table_gets_a_warning(
+    capsys, tmp_path, links, entries
+):
+    rows = (f"s{k},47.55{k % 6},7.59{k // 6}\n" for k in range(36))
+    (file := tmp_path / "square.csv").write_text("id,lat,lon\n" + "".join(rows))
+    assert main(["plan", str(file), f"--max-links={links}", "--json"]) == 0
     output, warning = capsys.readouterr()
     assert json.loads(output)["neighbour_entries"] == entries
-    assert ("1,026" in warning and "--max-links 360" in warning) if entries > 1024 else not warning
+    assert ("1,026" in warning and "--max-links 460" in warning) if entries > 1024 else not warning
 
 
 def test_a_round_shorter_than_recommended_gets_a_warning(tmp_path, capsys):

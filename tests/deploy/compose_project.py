@@ -86,11 +86,19 @@ class Project:
         with opener.open(self._monitor + path.lstrip("/"), timeout=30) as reply:
             return json.load(reply)
 
+    def inside(self, service, *command):
+        return self.run("docker", "exec", *self.ids([service]), *command)
+
+    def restart_monitor(self):
+        """As after a power cut. It comes back on another port."""
+        (id,) = self.ids(["monitor"])
+        self.run("docker", "kill", id)
+        self.run("docker", "start", id)
+        self._monitor = f"http://{self.run('docker', 'port', id, '8080').split()[0]}/"
+
     def add_network(self, name):
-        """One that only the monitor is on as yet."""
         label = f"--label=com.docker.compose.project={self.name}"
         self.run("docker", "network", "create", "--internal", label, f"{self.name}_{name}")
-        self.run("docker", "network", "connect", f"{self.name}_{name}", *self.ids(["monitor"]))
 
     def move(self, services, old, new):
         """Their connections fall silent, and their names resolve only on the new network."""

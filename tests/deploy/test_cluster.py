@@ -4,10 +4,13 @@
 """
 
 import csv
+import json
 import random
 import re
 import time
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import datetime
 from itertools import islice
 
@@ -25,6 +28,18 @@ ALPHA = 0.2
 TOLERANCE = 0.01
 DISTRICT = 25
 
+# The monitor reaches only one node, so each node's own word is fetched from beside it.
+ASK_ALL = """
+import http.client, sys
+for name in sys.argv[1:]:
+    try:
+        connection = http.client.HTTPConnection(name, 7380, timeout=5)
+        connection.request("GET", "/v1/estimate")
+        print(connection.getresponse().read().decode().strip())
+    except (OSError, http.client.HTTPException):
+        pass
+"""
+
 
 @pytest.fixture(scope="module")
 def cluster():
@@ -40,6 +55,32 @@ def city():
     services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
     del services["monitor"]
     return nx.Graph({n: s["environment"]["GOSSIPD_PEERS"].split() for n, s in services.items()})
+
+
+@pytest.fixture(scope="module")
+def watched(cluster):
+    """The node that the monitor asks."""
+    return cluster.containers["monitor"]["Args"][-1].removeprefix("--node=").partition(":")[0]
+
+
+def until(condition):
+    """Slowly, since the containers need the CPU. The monitor may not be listening yet."""
+    deadline = time.monotonic() + PATIENCE
+    while True:
+        with suppress(OSError):
+            if value := condition():
+                return value
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(1)
+
+
+def estimates_of(cluster, part):
+    lines = cluster.inside(part[0], "python", "-c", ASK_ALL, *part).splitlines()
+    return [json.loads(line) for line in lines]
+
+
+def missing_in(roster):
+    return {each["id"] for each in roster["members"] if each["state"] == "missing"}
 
 
 def mistakes(part, estimates):
@@ -63,13 +104,8 @@ def until_right(cluster, step, parts, since):
     while len(right) < sum(map(len, parts)):
         assert time.time() < since + PATIENCE, f"{step}: {wrong}"
         time.sleep(2)
-        try:
-            estimates = cluster.get("/v1/nodes")
-        except OSError as error:
-            wrong["monitor"] = error
-            continue
-        for estimate in estimates:
-            if estimate["reachable"] and estimate["round"] is not None:
+        for estimate in (each for part in parts for each in estimates_of(cluster, part)):
+            if estimate["round"] is not None:
                 rounds[estimate["round"]][estimate["node"]] = estimate
         for number, by_node in rounds.items():
             for part in parts:
@@ -86,34 +122,89 @@ def until_right(cluster, step, parts, since):
     return right
 
 
-def choose_faults(city):
-    """Ten nodes to stop and a district to cut off, which leave the city in just two parts."""
+def choose_faults(city, watched):
+    """Ten nodes to stop, and a district and four nodes to cut off. The rest stay joined."""
     rng = random.Random(0)
     while True:
         stopped = rng.sample(sorted(city), 10)
-        running = city.subgraph(set(city) - set(stopped)).copy()
-        district = set(islice(nx.bfs_tree(running, rng.choice(sorted(running))), DISTRICT))
-        rest = set(running) - district
-        if nx.is_connected(running) and nx.is_connected(running.subgraph(rest)):
-            return stopped, district, rest
+        rest, parts = city.subgraph(set(city) - set(stopped)).copy(), []
+        for size in DISTRICT, 4:
+            parts.append(set(islice(nx.bfs_tree(rest, rng.choice(sorted(rest))), size)))
+            rest.remove_nodes_from(parts[-1])
+        is_whole = nx.is_connected(rest) and stopped[0] not in nx.articulation_points(city)
+        if is_whole and watched in rest and list(map(len, parts)) == [DISTRICT, 4]:
+            return stopped, *parts, set(rest)
 
 
-def test_all_are_right_at_first_after_stops_when_split_and_after_all_return(cluster, city):
+def test_the_monitor_shows_all_and_no_packet_passes_between_it_and_the_99(cluster, city, watched):
+    def shown():
+        members = cluster.get("/v1/members")["members"]
+        return sum(each["reading"] is not None for each in members) == 100 and members
+
+    for each in until(shown):
+        settings = cluster.containers[each["id"]]["Config"]["Env"]
+        assert f"GOSSIPD_POSITION={each['latitude']:.5f},{each['longitude']:.5f}" in settings
     created = min(each["Created"] for each in cluster.containers.values())
-    first = until_right(cluster, "started", [city], datetime.fromisoformat(created).timestamp())
-    stopped, district, rest = choose_faults(city)
+    print(f"all shown after {time.time() - datetime.fromisoformat(created).timestamp():.0f} s")
+
+    owners = {
+        network["IPAddress"]: service
+        for service, each in cluster.containers.items()
+        for network in each["NetworkSettings"]["Networks"].values()
+    }
+
+    def partners(service):
+        """The kernel notes each host that it has passed a packet to or from. Others are routers."""
+        rows = cluster.inside(service, "cat", "/proc/net/arp").splitlines()[1:]
+        return {owners.get(row.split()[0], "router") for row in rows}
+
+    with ThreadPoolExecutor(4) as pool:
+        found = dict(zip(city, pool.map(partners, city), strict=True))
+    assert "monitor" in found.pop(watched)
+    assert {node: it for node, it in found.items() if not it or it - set(city[node])} == {}
+
+    networks = cluster.containers[next(iter(found))]["NetworkSettings"]["Networks"]
+    unreachable = networks[f"{cluster.name}_gossip"]["IPAddress"]
+    answers = cluster.inside("monitor", "python", "-c", ASK_ALL, watched, unreachable)
+    assert [json.loads(line)["node"] for line in answers.splitlines()] == [watched]
+
+
+def test_all_are_right_at_first_after_a_kill_when_split_and_after_all_return(
+    cluster, city, watched
+):
+    first = until_right(cluster, "started", [city], time.time())
+    (killed, *stopped), district, four, rest = choose_faults(city, watched)
+
+    *_, far = nx.single_source_shortest_path_length(city, killed)
+    cluster.run("docker", "kill", *cluster.ids([killed]))
+    since, (before,) = time.time(), estimates_of(cluster, [far])
+
+    def named():
+        roster = json.loads(cluster.inside(far, "gossipd", "members", "--json"))
+        return missing_in(roster) and roster
+
+    roster = until(named)
+    hops = nx.shortest_path_length(city, killed, far)
+    print(f"killed in round {before['live']['round']}, and named {hops} links away in ", end="")
+    print(f"round {roster['round']}, after {time.time() - since:.0f} s")
+    assert missing_in(roster) == {killed}
+    assert roster["round"] <= before["live"]["round"] + 1
+    assert re.search(rf"{killed}\W+missing", cluster.inside(far, "gossipd", "members"))
+    until_right(cluster, "one killed", [set(city) - {killed}], since)
 
     cluster.run("docker", "stop", *cluster.ids(stopped))
-    until_right(cluster, "ten stopped", [district | rest], time.time())
-    dark = [each["node"] for each in cluster.get("/v1/nodes") if not each["reachable"]]
-    assert sorted(dark) == sorted(stopped)
-
-    cluster.add_network("district")
-    cluster.move(district, "gossip", "district")
-    until_right(cluster, "district cut off", [district, rest], time.time())
+    for name, part in ("district", district), ("four", four):
+        cluster.add_network(name)
+        cluster.move(part, "gossip", name)
+    split = until_right(cluster, "split", [four, district, rest], time.time())
+    for part in four, district, rest:
+        said = {(split[node]["majority"], split[node]["missing"]) for node in part}
+        assert said == {(part is rest, 100 - len(part))}
+    until(lambda: missing_in(cluster.get("/v1/members")) == set(city) - rest)
 
     cluster.move(district, "district", "gossip")
-    cluster.run("docker", "start", *cluster.ids(stopped))
+    cluster.move(four, "four", "gossip")
+    cluster.run("docker", "start", *cluster.ids([killed, *stopped]))
     last = until_right(cluster, "all back", [city], time.time())
 
     with (ROOT / "deploy/readings.csv").open() as file:
@@ -124,6 +215,19 @@ def test_all_are_right_at_first_after_stops_when_split_and_after_all_return(clus
     assert sum(first[node]["reading"] != last[node]["reading"] for node in city) > 80
     assert sum(each["outlier"] for each in last.values()) == 10
     assert cluster.get("/v1/nodes/n017/estimate")["node"] == "n017"
+
+
+def test_the_history_outlasts_the_monitor_and_each_node_keeps_its_roster(cluster, city):
+    def kept():
+        rounds = cluster.get("/v1/history?station=n017")["rounds"]
+        return [(each["time"], each["parts"][0]["round"]) for each in rounds]
+
+    before = until(kept)
+    cluster.restart_monitor()
+    assert until(kept)[: len(before)] == before
+    assert cluster.get("/v1/network")["problems"] == []
+    files = cluster.inside("n001", "find", "/var/lib/gossipd-state", "-type", "f").split()
+    assert {file.split("/")[4] for file in files} == set(city)
 
 
 def test_one_image_was_built_once_and_not_pulled(cluster):
@@ -145,14 +249,14 @@ def test_only_the_monitor_is_published_and_only_on_loopback(cluster):
     assert published == [("monitor", "127.0.0.1")]
 
 
-@pytest.mark.parametrize(("service", "keys"), [("n001", ["network.key"]), ("monitor", [])])
-def test_a_container_has_no_root_no_writable_disk_and_no_more_than_it_needs(cluster, service, keys):
+@pytest.mark.parametrize("service", ["n001", "monitor"])
+def test_a_container_has_no_root_no_writable_disk_and_no_more_than_it_needs(cluster, service):
     def inside(*command):
-        return cluster.run("docker", "exec", *cluster.ids([service]), *command).split()
+        return cluster.inside(service, *command).split()
 
     assert inside("id", "-u") != ["0"]
     assert "ro" in inside("grep", " / ", "/proc/mounts")[3].split(",")
-    assert inside("ls", "/var/lib/gossipd") == keys
+    assert ("network.key" in inside("ls", "/var/lib/gossipd")) == (service != "monitor")
     assert inside("find", "/etc", "-maxdepth", "1", "-name", "pip.*") == []
 
 

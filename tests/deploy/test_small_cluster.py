@@ -45,11 +45,11 @@ def test_a_project_starts_and_is_right_whichever_version_planned_it(cluster, shi
             nodes = cluster.get("/v1/nodes")
         except OSError:
             return None
-        return all(node["settled"] and node["nodes"] == 3 for node in nodes) and nodes
+        return [(it["settled"], it["nodes"]) for it in nodes] == [(True, 3)] * 3 and nodes
 
-    nodes = wait_for(settled)
+    nodes = sorted(wait_for(settled), key=lambda node: node["id"])
     assert {node["id"]: node["reading"] for node in nodes} == readings
     assert [node["rank"] for node in nodes] == [1, 2, 3]
     assert [node["trimmed_mean"] for node in nodes] == pytest.approx([13 + shift] * 3, abs=0.07)
-    version = cluster.run("docker", "exec", *cluster.ids(["a"]), "gossipd", "--version")
+    version = cluster.inside("a", "gossipd", "--version")
     assert version.split() == ["gossipd", CHECKOUT.version]

@@ -58,6 +58,7 @@ def connect(path: Path | None, *, alone: bool = False) -> sqlite3.Connection:
         is_new = _is_new(db, path)
         db.execute("PRAGMA journal_mode = WAL")  # someone who reads the file blocks no write
         db.execute("PRAGMA synchronous = FULL")  # a power cut, too, must lose no round
+        db.execute("PRAGMA temp_store = MEMORY")  # a read-only container has no /tmp
         if is_new:
             db.executescript(_SCHEMA)
     except BaseException:
