@@ -84,7 +84,7 @@ def test_a_death_and_a_fault_at_the_far_end_are_named_everywhere_as_text(browser
             browser.wait_for_text("#answer", "Trimmed mean of 7 readings")
             cluster[dead].kill()
             browser.wait_for_text("#attention li", f"{dead}Missing since")
-            browser.wait_for_text("#attention li", f"{broken}120.00 °CWild. It read 120")
+            browser.wait_for_text("#attention li", f"{broken}120.00 °CWild. Read 120")
             assert {dead, broken} <= {*browser.texts("#map .label")}
             assert (browser.texts("main img"), browser.complaints()) == ([], [])
 
