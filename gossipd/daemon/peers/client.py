@@ -133,6 +133,8 @@ class Client:
             return not_connected(error.os_error)
         except TimeoutError:
             return self._resolver.timed_out(url, seconds)
+        except KeyError:  # aiohttp's, if its cache is cleared just as a shared look-up ends
+            return Failure(Cause.UNRESOLVED, "the name resolved too late", maybe_applied=False)
         except (aiohttp.ClientError, OSError) as error:
             return Failure(Cause.BROKEN, f"the connection broke ({type(error).__name__})", True)
         if reply is None:
