@@ -74,6 +74,12 @@ def until(condition):
         time.sleep(1)
 
 
+def crashes(cluster):
+    """The last words of each container that has ended by itself."""
+    ended = cluster.listed("container", "--all", "--filter=exited=1")
+    return [cluster.run("docker", "logs", "--tail=5", id) for id in ended]
+
+
 def estimates_of(cluster, part):
     lines = cluster.inside(part[0], "python", "-c", ASK_ALL, *part).splitlines()
     return [json.loads(line) for line in lines]
@@ -102,7 +108,7 @@ def until_right(cluster, step, parts, since):
     rounds, right, wrong = defaultdict(dict), {}, {}
     parts = [sorted(part) for part in parts]
     while len(right) < sum(map(len, parts)):
-        assert time.time() < since + PATIENCE, f"{step}: {wrong}"
+        assert time.time() < since + PATIENCE, f"{step}: {crashes(cluster) or wrong}"
         time.sleep(2)
         for estimate in (each for part in parts for each in estimates_of(cluster, part)):
             if estimate["round"] is not None:
