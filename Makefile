@@ -8,7 +8,7 @@ BY_FILE := --dist=loadfile --no-loadscope-reorder
 # A hundred containers need both cores of a small machine.
 ALONE := tests/deploy/test_cluster.py
 
-.PHONY: demo test test-all lint cluster cluster-down deb fleet arm faults fuzz bench clean
+.PHONY: demo test test-all lint cluster cluster-down deb fleet arm faults fuzz charter bench clean
 
 demo: $(VENV)/.base  ## Run a network on this machine and check its answers
 	$(BIN)/gossipd demo
@@ -48,6 +48,9 @@ faults: $(VENV)/.base  ## Simulate 10,000 schedules of faults
 fuzz: $(VENV)/.fuzz  ## Fuzz all that a node decodes, for twenty minutes
 	$(BIN)/python tests/fuzz/fuzz_wire.py -max_total_time=600
 	$(BIN)/python -m tests.fuzz.fuzz_certified -max_total_time=600
+
+charter: $(VENV)/.dev  ## Change the round of 100 certified processes, and check their answers
+	CHARTER_NODES=100 $(PYTEST) tests/authority -k every_node
 
 bench: $(VENV)/.dev  ## Run the benchmarks; BENCH=NAME picks some
 	$(BIN)/python -m benchmarks $(BENCH)
