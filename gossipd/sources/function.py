@@ -2,7 +2,7 @@
 
 import inspect
 import logging
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from typing import SupportsFloat
 
 from gossipd.formats.query import Query
@@ -11,7 +11,8 @@ from gossipd.sources.base import NoReading, Reading, Source
 
 log = logging.getLogger(__name__)
 
-Read = Callable[[], SupportsFloat | Awaitable[SupportsFloat | None] | None]
+Read = Callable[[], object]
+"""It gives a number or None, now or when awaited. A checker infers this type for a mix of both."""
 
 
 class Function(Source):
