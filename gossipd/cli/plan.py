@@ -4,10 +4,12 @@ import argparse
 import json
 import sys
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from gossipd.authority import opened
 from gossipd.cli.plan_report import report
 from gossipd.cli.station_flags import (
     above_zero,
@@ -62,6 +64,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--geojson", type=_path, metavar="FILE", help="write the network for a GIS")
     group.add_argument("--compose", type=_path, metavar="DIR", help="write a Compose project")
     group.add_argument("--configs", type=_path, metavar="DIR", help="write each station's TOML")
+    group.add_argument(
+        "--certified",
+        type=_path,
+        metavar="DIR",
+        help="use credentials from the authority that `gossipd init` made there, and no shared key",
+    )
     group.add_argument("--force", action="store_true", help="replace files that differ")
     group.add_argument(
         "--round",
@@ -155,8 +163,12 @@ def _check_flags(args: argparse.Namespace) -> None:
         raise InputError("give --no-readings or --reading-column, not both")
     if args.round and not (args.configs or args.compose):
         raise InputError("--round applies only with --configs or --compose")
+    if args.round and args.certified:
+        raise InputError("a certified network has its authority's round; `gossipd set` changes it")
     if args.round and not 1 <= args.round <= MAX_ROUND:
         raise InputError(f"--round is {args.round:g}; it must be from 1 to {MAX_ROUND:,}")
+    if args.certified and (args.configs or not args.compose):
+        raise InputError("--certified applies only with --compose")
     load_config({"source": args.source}, {})  # refuses what every node would refuse
 
 
@@ -169,11 +181,18 @@ def _check_degree(plan: dict[str, Any]) -> None:
 
 
 def _compose(args: argparse.Namespace, network: Network, plan: dict[str, Any]) -> Iterator[Output]:
+    """The authority records its invitations before any credential is written."""
     if args.compose:
         _check_degree(plan)
-        yield from compose.compose_files(
-            network, args.compose, round_seconds=args.round or plan["round"], invented=args.city
-        )
+        seconds = args.round or plan["round"]
+        with opened(args.certified) if args.certified else nullcontext() as authority:
+            yield from compose.compose_files(
+                network,
+                args.compose,
+                round_seconds=seconds,
+                invented=args.city,
+                authority=authority,
+            )
 
 
 def _configs(args: argparse.Namespace, network: Network, plan: dict[str, Any]) -> Configs | None:
@@ -199,6 +218,9 @@ def _warnings(
             "net.ipv4.neigh.default.gc_thresh3"
         )
     seconds = configs.round_seconds if configs else args.round
+    if args.certified and not configs:
+        with opened(args.certified) as authority:
+            seconds = authority.charter.round_seconds
     if seconds and seconds < plan["round"]:
         yield f"rounds of {seconds:g} s may not settle; {plan['round']:,} s is recommended"
     for id, setting in configs.overruled if configs else ():

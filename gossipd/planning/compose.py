@@ -9,9 +9,11 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from gossipd.authority import Authority
 from gossipd.errors import InputError
 from gossipd.formats.words import counted
 from gossipd.net.address import DEFAULT_PORT
+from gossipd.planning import credentials
 from gossipd.planning.names import quoted, short_names
 from gossipd.planning.outputs import Output
 from gossipd.planning.stations import Station
@@ -53,16 +55,7 @@ x-container: &container
 
 x-node: &node
   <<: *container
-  # The first node to start makes the key that all of them use.
-  entrypoint: [with-key, /var/lib/gossipd/network.key, gossipd]
-  command: run --listen 0.0.0.0:{port} --round {round_seconds:g}
-  networks: [gossip]
-  volumes:
-    - key:/var/lib/gossipd
-    - state:{state}
-{mounts}
-volumes:
-  key:
+{trust}
   state:
   history:
 
@@ -96,9 +89,37 @@ services:
       - --node={watched}:{port}
 """
 
+_SHARED_KEY = """\
+  # The first node to start makes the key that all of them use.
+  entrypoint: [with-key, /var/lib/gossipd/network.key, gossipd]
+  command: run --listen 0.0.0.0:{port} --round {round_seconds:g}
+  networks: [gossip]
+  volumes:
+    - key:/var/lib/gossipd{mounts}
+
+volumes:
+  key:"""
+
+_CERTIFIED = """\
+  # Each node mounts its own credential, and no other. The terms are the charter's.
+  command: run --listen 0.0.0.0:{port} --credential-file /var/lib/gossipd/credential
+  networks: [gossip]
+
+volumes:"""
+
+_OWN_MOUNTS = """
+    volumes:
+      - ./{folder}/{name}.credential:/var/lib/gossipd/credential:ro,z{mounts}"""
+
+_DOOR = """
+    networks: [gossip, watch, published]
+    # For `gossipd revoke` and `gossipd set`, with --node 127.0.0.1.
+    ports:
+      - "127.0.0.1:${{GOSSIPD_NODE_PORT:-{port}}}:{port}\""""
+
 _NODE = """
   {name}:{remark}
-    <<: *node{networks}
+    <<: *node{own}
     environment:
       GOSSIPD_ID: {id}
       GOSSIPD_POSITION: "{latitude:.5f},{longitude:.5f}"
@@ -124,11 +145,17 @@ def neighbour_entries(network: Network) -> int:
 
 
 def compose_files(
-    network: Network, folder: Path, *, round_seconds: float, invented: bool
+    network: Network,
+    folder: Path,
+    *,
+    round_seconds: float,
+    invented: bool,
+    authority: Authority | None = None,
 ) -> Iterator[Output]:
     """Stations keep their own readings, unless they have none or are `invented`.
 
     Those follow invented weather, and a tenth of the `invented` ones have broken sensors.
+    With an `authority`, each station is invited, and the round is the charter's.
     """
     stations = network.stations
     if len(stations) > MAX_CONTAINERS:
@@ -140,23 +167,32 @@ def compose_files(
     faults = break_sensors(list(names), len(names) // 10 if invented else 0, _FAULTS_SEED)
     # The node with most links is the last to be cut off.
     watched = max(names, key=lambda id: len(network.graph[id]))
+    mounts = f"\n    - state:{_STATE}"
+    mounts += f"\n    - ./{_READINGS}:/readings.csv:ro,z" if replayed else ""
+    trust = _CERTIFIED if authority else _SHARED_KEY
     text = _HEAD.format(
         nodes=counted(len(stations), "gossipd node"),
         links=counted(network.graph.size(), "link"),
         entries=neighbour_entries(network),
         port=DEFAULT_PORT,
-        state=_STATE,
         watched=names[watched],
-        round_seconds=round_seconds,
-        mounts=f"    - ./{_READINGS}:/readings.csv:ro,z\n" if replayed else "",
+        trust=trust.format(port=DEFAULT_PORT, round_seconds=round_seconds, mounts=mounts),
         context=_literal(os.path.relpath(_checkout(), os.path.realpath(folder))),
     )
     for each in stations:
         name, fault = names[each.id], faults.get(each.id)
+        own = ""
+        if each.id == watched:
+            own = (
+                _DOOR.format(port=DEFAULT_PORT) if authority else "\n    networks: [gossip, watch]"
+            )
+        if authority:
+            indented = mounts.replace("\n", "\n  ")
+            own += _OWN_MOUNTS.format(folder=credentials.FOLDER, name=name, mounts=indented)
         text += _NODE.format(
             name=name,
             remark=f"  # broken sensor: {fault.value}" if fault else "",
-            networks="\n    networks: [gossip, watch]" if each.id == watched else "",
+            own=own,
             id=_literal(each.id),
             latitude=each.latitude,
             longitude=each.longitude,
@@ -168,6 +204,8 @@ def compose_files(
     yield Output(folder / ".env", _ENV.format(slots=max(64, 2 * (len(stations) + 1))))
     if replayed:
         yield Output(folder / _READINGS, _readings(stations, names, faults))
+    if authority:
+        yield from credentials.credential_files(authority, folder, names)
 
 
 def _readings(

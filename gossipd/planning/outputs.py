@@ -12,6 +12,8 @@ from gossipd.errors import InputError
 class Output(NamedTuple):
     path: Path
     text: str
+    is_secret: bool = False
+    """Only the owner can enter its folder. The file itself is open, for a container's user."""
 
 
 def write_all(outputs: Sequence[Output], *, force: bool, inputs: Collection[Path] = ()) -> None:
@@ -21,7 +23,7 @@ def write_all(outputs: Sequence[Output], *, force: bool, inputs: Collection[Path
     """
     taken = {os.path.realpath(path) for path in inputs}
     changes: dict[Path, bytes] = {}
-    for path, text in outputs:
+    for path, text, _ in outputs:
         target, data = os.path.realpath(path), text.encode()
         if target in taken:
             raise InputError(f"{path} is the station file or another output; choose another path")
@@ -29,6 +31,11 @@ def write_all(outputs: Sequence[Output], *, force: bool, inputs: Collection[Path
         with _blaming(path):
             if _needs_writing(path, data, force=force):
                 changes[Path(target)] = data
+    for folder in {output.path.parent for output in outputs if output.is_secret}:
+        with _blaming(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            folder.chmod(0o700)
+    secrets = {Path(os.path.realpath(output.path)) for output in outputs if output.is_secret}
     drafts = {path: path.with_name(f".gossipd-{os.getpid()}-{i}") for i, path in enumerate(changes)}
     try:
         for path, draft in drafts.items():
@@ -37,6 +44,8 @@ def write_all(outputs: Sequence[Output], *, force: bool, inputs: Collection[Path
                 with draft.open("xb") as file:
                     if path.exists():
                         draft.chmod(path.stat().st_mode)
+                    elif path in secrets:
+                        draft.chmod(0o644)
                     file.write(changes[path])
         for path, draft in drafts.items():
             with _blaming(path):

@@ -50,6 +50,7 @@ class Project:
             "COMPOSE_PROJECT_NAME": name,
             "GOSSIPD_IMAGE": image,
             "GOSSIPD_MONITOR_PORT": "0",
+            "GOSSIPD_NODE_PORT": "0",
         }
 
     def run(self, *command):

@@ -2,10 +2,15 @@
 
 import os
 import subprocess
+from contextlib import suppress
 
 import pytest
 
 from benchmarks.releases import CHECKOUT, RELEASES
+from gossipd.cli.main import main
+from gossipd.client.request import ask
+from gossipd.errors import InputError
+from gossipd.net.address import Address
 from tests.deploy.compose_project import ROOT, answers, project
 from tests.release.conftest import install_or_skip
 from tests.support import wait_for
@@ -53,3 +58,27 @@ def test_a_project_starts_and_is_right_whichever_version_planned_it(cluster, shi
     assert [node["trimmed_mean"] for node in nodes] == pytest.approx([13 + shift] * 3, abs=0.07)
     version = cluster.inside("a", "gossipd", "--version")
     assert version.split() == ["gossipd", CHECKOUT.version]
+
+
+def test_a_certified_project_runs_and_takes_a_revocation(cluster):
+    stations, folder = cluster.checkout / "stations.csv", cluster.checkout / "certified"
+    stations.write_text(
+        "id,lat,lon,temperature\na,47.550,7.59,1\nb,47.551,7.59,2\nc,47.552,7.59,9\n"
+    )
+    authority = str(cluster.checkout / "authority")
+    assert main(["init", authority, "--round=5"]) == 0
+    assert main(["plan", str(stations), f"--compose={folder}", f"--certified={authority}"]) == 0
+    file, context = folder / "docker-compose.yml", f'"{os.path.relpath(ROOT, folder)}"'
+    file.write_text(file.read_text().replace(context, '".."'))
+    cluster.up(file)
+    door = cluster.run("docker", "port", *cluster.ids(["a"]), "7380").split()[0]
+
+    def says(nodes, mean):
+        with suppress(InputError):
+            estimate = ask(Address.parse(door), None, "GET", "/v1/estimate", expect="nodes")
+            return (estimate["nodes"], estimate["trimmed_mean"]) == (nodes, mean)
+
+    wait_for(lambda: says(3, 4))
+    assert main(["revoke", authority, "c", f"--node={door}"]) == 0
+    wait_for(lambda: says(2, 1.5))
+    assert "can read the credential" not in cluster.run("docker", "logs", *cluster.ids(["b"]))
