@@ -46,7 +46,7 @@ def results_until(nodes, is_done, timeout=90, pause=0.1):
 def test_set_changes_the_round_and_every_node_stays_right(capsys):
     graph = layout.generate(NODES).graph
     readings = {id: 10 + place**2 / NODES for place, id in enumerate(graph)}
-    truth, first = Truth.of(readings, 0.2), max(2, 0.3 * NODES)
+    truth, first = Truth.of(readings, 0.2), max(2, 0.15 * NODES)
     with Cluster(graph, readings, flags=[f"--interval={first / 100}"]) as cluster:
         folder, nodes = certify(cluster, first), list(cluster)
         pace = {"timeout": 90 + 10 * first, "pause": first / 20}
