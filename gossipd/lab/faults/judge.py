@@ -1,13 +1,13 @@
 """Runs one scenario and judges it, in exact arithmetic and with none of the protocol's code."""
 
 from collections.abc import Callable, Iterable
-from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 from gossipd.lab.faults.ledger import Violation
+from gossipd.lab.faults.network import Host
 from gossipd.lab.faults.scenario import Scenario
-from gossipd.lab.faults.world import Host, World
+from gossipd.lab.faults.truth import mistake_in
+from gossipd.lab.faults.world import World
 from gossipd.lab.virtual import METRIC
 from gossipd.protocol.estimate import Estimate, Method
 from gossipd.protocol.events import Published
@@ -34,7 +34,6 @@ class Judge:
     def __init__(self, scenario: Scenario, trace: Callable[[str], None] | None = None) -> None:
         self._scenario = scenario
         self._trace = trace
-        self._neighbours = {host: list(scenario.graph[host]) for host in scenario.graph}
         self._world = World(scenario, self._judge_result)
         self._promises: dict[tuple[int, int], str | None] = {}
         self._ever_carded: dict[int, set[str]] = {}
@@ -66,7 +65,7 @@ class Judge:
 
     def _demand_the_right_answer(self) -> None:
         world = self._world
-        for part in {self._joined_since(host.index, world.now) for host in world.hosts}:
+        for part in {world.joined_since(host.index, world.now) for host in world.hosts}:
             hosts = [world.hosts[index] for index in part]
             readings = [host.reading for host in hosts if host.reading is not None]
             for host in hosts:
@@ -152,7 +151,7 @@ class Judge:
             met &= {seat.card.origin for seat in seats if not seat.absence}
         readings = [x for origin in met if (x := tallies[origin].reading) is not None]
         mistake = self._mistake(estimate, tallies[node.origin].reading, readings)
-        for index in self._joined_since(host.index, began):
+        for index in world.joined_since(host.index, began):
             other = world.hosts[index]
             assert other.node is not None
             tally = tallies.get(other.node.origin)
@@ -164,40 +163,6 @@ class Judge:
         key = node.origin, result.round
         self._promises[key] = self._promises.get(key) or why
 
-    def _joined_since(self, start: int, time: float) -> frozenset[int]:
-        """The hosts to which nothing has broken the way since then."""
-        hosts, opened = self._world.hosts, self._world.open_since
-        ahead = [start] if hosts[start].healthy_since <= time else []
-        joined = set(ahead)
-        while ahead:
-            for b in self._neighbours[a := ahead.pop()]:
-                if b not in joined and time >= max(
-                    hosts[b].healthy_since, opened.get((a, b), time), opened.get((b, a), time)
-                ):
-                    joined.add(b)
-                    ahead.append(b)
-        return frozenset(joined)
-
     def _mistake(self, says: Estimate, own: float | None, readings: Iterable[float]) -> str | None:
-        ordered = sorted(readings)
-        if says.nodes != (len(ordered) or None):
-            return f"has a count of {says.nodes}, not {len(ordered)}"
-        rank = None if own is None else sum(x < own for x in ordered) + (ordered.count(own) + 1) / 2
-        if says.rank != rank:
-            return f"has rank {says.rank}, not {rank}"
-        if not ordered:
-            return None
         settings = self._scenario.settings
-        cut = int(settings.terms.alpha * len(ordered))
-        kept = tuple(ordered[cut : len(ordered) - cut])
-        truth = _exact_mean(kept)
-        share = Fraction(1, 10**14) if says.method is Method.CENSUS else settings.tolerance
-        allowed = Fraction(share) * (Fraction(kept[-1]) - Fraction(kept[0])) + abs(truth) / 10**14
-        if says.trimmed_mean is None or abs(Fraction(says.trimmed_mean) - truth) > allowed:
-            return f"has trimmed mean {says.trimmed_mean}, not {float(truth)}"
-        return None
-
-
-@lru_cache(64)  # every node of a part asks about the same readings
-def _exact_mean(readings: tuple[float, ...]) -> Fraction:
-    return sum(map(Fraction, readings), Fraction()) / len(readings)
+        return mistake_in(says, own, readings, settings.terms.alpha, settings.tolerance)

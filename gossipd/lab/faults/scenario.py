@@ -1,7 +1,7 @@
 """Draws a network and a schedule of faults from a seed. Times are true seconds."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
@@ -18,6 +18,8 @@ INTERVAL = 0.2
 MAX_DRIFT = 0.01
 
 _LEAST_TICKS = 150.0
+_SIZES = {(1, 8): 690, (9, 30): 95, (31, 36): 213, (105, 105): 2}
+"""Small networks meet the most kinds of race per exchange, and large ones the most at once."""
 _REINSTALL = Action.CRASH, Action.SWAP_RELEASE, Action.BOOT
 
 
@@ -68,11 +70,11 @@ class Scenario:
 
 def draw_scenario(seed: int) -> Scenario:
     rng = Random(seed)
-    shape, graph = _graph(rng)
+    shape, graph = draw_graph(rng, _SIZES)
     alpha = rng.choice([0.0, 0.1, 0.2, 0.2, 0.2, 0.4])
     is_rushed = rng.random() < 0.1
     is_mixed = rng.random() < (0.25 if len(graph) <= 20 else 0.04)
-    listed = _listing(graph, rng)
+    listed = draw_listing(graph, rng)
     standing = draw_standing(graph, rng)
     # Enough for what the faults leave of the graph, which may be far slower than the whole.
     dead, severed = _lasting_damage(graph, rng)
@@ -80,12 +82,12 @@ def draw_scenario(seed: int) -> Scenario:
         graph, {*dead, *standing.hosts}, {*severed, *standing.broken_edges}
     )
     parts = [remains.subgraph(part) for part in nx.connected_components(remains)]
-    ticks = max((_ticks_to_count(part, listed, standing) for part in parts), default=_LEAST_TICKS)
+    ticks = max([_LEAST_TICKS, *(ticks_to_count(part, listed, standing) for part in parts)])
     if is_mixed:
         ticks = max([ticks, *map(_ticks_to_average, parts)])
     length = INTERVAL * (max(3.0, ticks * rng.uniform(0.02, 0.3)) if is_rushed else ticks)
     healed_at = length * rng.uniform(1.0, 2.5) * (3 if is_rushed else 1)
-    faults = _faults(graph, rng, length, healed_at)
+    faults = draw_faults(graph, rng, length, healed_at)
     both_ways = [*graph.edges, *((b, a) for a, b in graph.edges)]
     faults += [
         Fault(healed_at, Action.THAW, tuple(graph)),
@@ -116,9 +118,9 @@ def draw_scenario(seed: int) -> Scenario:
     )
 
 
-def _graph(rng: Random) -> tuple[str, nx.Graph]:
-    """Small ones meet the most kinds of race per exchange, and large ones the most at once."""
-    low, high = rng.choices([(1, 8), (9, 30), (31, 36), (105, 105)], [690, 95, 213, 2])[0]
+def draw_graph(rng: Random, sizes: Mapping[tuple[int, int], int]) -> tuple[str, nx.Graph]:
+    """`sizes` gives each range of sizes its weight."""
+    low, high = rng.choices(list(sizes), list(sizes.values()))[0]
     n = rng.randint(low, high)
     shapes: dict[str, Callable[[], nx.Graph]] = {
         "city": lambda: generate(n, rng.randrange(2**32)).graph,
@@ -138,7 +140,7 @@ def _graph(rng: Random) -> tuple[str, nx.Graph]:
     return shape, nx.convert_node_labels_to_integers(shapes[shape]())
 
 
-def _ticks_to_count(graph: nx.Graph, listed: Iterable[Edge], standing: Standing) -> float:
+def ticks_to_count(graph: nx.Graph, listed: Iterable[Edge], standing: Standing) -> float:
     """For the walkers to cross the graph, half a round's wait, and the news of that to cross."""
     peers = Counter(a for a, _ in listed)
     slow = 2 * LONGEST_TRIP / INTERVAL
@@ -148,7 +150,7 @@ def _ticks_to_count(graph: nx.Graph, listed: Iterable[Edge], standing: Standing)
 
     far = nx.single_source_dijkstra_path_length(graph, next(iter(graph)), weight=hop)
     across = nx.single_source_dijkstra_path_length(graph, max(far, key=far.get), weight=hop)
-    return max(_LEAST_TICKS, 4.0 * float(max(across.values())))
+    return 4.0 * float(max(across.values()))
 
 
 def _ticks_to_average(graph: nx.Graph) -> float:
@@ -161,7 +163,7 @@ def _ticks_to_average(graph: nx.Graph) -> float:
     return float(_LEAST_TICKS + 3 / rate + 8 * widest)
 
 
-def _listing(graph: nx.Graph, rng: Random) -> tuple[Edge, ...]:
+def draw_listing(graph: nx.Graph, rng: Random) -> tuple[Edge, ...]:
     one_sided = rng.choice([0, 0, 0.3, 1])
     listed: list[Edge] = []
     for a, b in graph.edges:
@@ -193,7 +195,7 @@ def _border(graph: nx.Graph, rng: Random) -> tuple[Edge, ...]:
     return (*edges, *((b, a) for a, b in edges))
 
 
-def _faults(graph: nx.Graph, rng: Random, length: float, healed_at: float) -> list[Fault]:
+def draw_faults(graph: nx.Graph, rng: Random, length: float, healed_at: float) -> list[Fault]:
     everyone = tuple(graph)
     stagger = rng.choice([0, 0.1, 0.5]) * length
     faults = [
