@@ -71,13 +71,13 @@ class Book:
             if page.believed and page.believed_at >= since:
                 yield page.believed, page.believed_at
 
-    def begin_round(self, number: int, since: float) -> None:
-        """A walker that came before `since` is too old to say anything of this round."""
+    def begin_round(self, number: int, since: float, early: float) -> None:
+        """A walker that came before `since` is no floor, and one before `early` does not count."""
         self.round = number
         for page in self.pages.values():
             last = page.believed if page.believed_at >= since else None
-            page.twin = None
-            page.counted = last if last and last.walker.round == number else None
+            page.twin, is_timely = None, page.believed_at >= early
+            page.counted = last if last and last.walker.round == number and is_timely else None
             if not page.counted:
                 page.floor = page.believed.precedence if page.believed else None
 

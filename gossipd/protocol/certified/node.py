@@ -15,7 +15,7 @@ from gossipd.protocol.certified.count import RECENT, Count
 from gossipd.protocol.certified.report import AGE_STEPS, Report
 from gossipd.protocol.certified.spread import Peer, Spread, seats_of
 from gossipd.protocol.certified.trust import Charter, Credential, Identity
-from gossipd.protocol.certified.voice import Voice
+from gossipd.protocol.certified.voice import EARLY, Voice
 from gossipd.protocol.events import (
     CharterChanged,
     CloneFound,
@@ -174,7 +174,8 @@ class CertifiedNode:
     def on_failure(self, now: float, call: Call, failure: Failure) -> None:
         link = call.link
         was, cause = link.state, link.last_cause
-        is_awaited = not (self.round.is_settled or link.is_written_off)
+        is_lost = link.is_written_off and (link.last_success or -inf) < self._recently(now)
+        is_awaited = not (self.round.is_settled or is_lost)
         pause = self._pacer.retry_pause(link, is_awaited=is_awaited)
         link.note_failure(now, None if failure.cause in FORGOTTEN else failure, pause)
         link.is_retry, link.is_follow_up = True, False
@@ -266,11 +267,11 @@ class CertifiedNode:
         count.started, count.ends = self._clock.started, self._clock.ends
         if not self._rounds_ready:
             count.is_settled = self._clock.age(now) > 0.5 and self._clock.is_ready(now)
-        elif count.is_complete(self._clock.age(now), since) and self._may_publish():
+        elif count.is_complete(self._clock.age(now), since) and self._is_sure():
             count.is_settled = True
             count.publish(now, since, self.results, self._on_event)
 
-    def _may_publish(self) -> bool:
+    def _is_sure(self) -> bool:
         """Not while the others may still be on their way to echoing a new run."""
         is_young = self._rounds_ready <= _YOUNG_ROUNDS
         return self._rounds_ready > 0 and not (is_young and self.round.has_doubts())
@@ -297,8 +298,8 @@ class CertifiedNode:
 
     def _next_round(self, now: float, *, ran_its_course: bool) -> None:
         count, since = self.round, self._recently(now)
-        if ran_its_course and self._may_publish():
-            count.is_settled = count.is_complete(1.0, since)
+        if ran_its_course and (self._rounds_ready > 1 or self._is_sure()):
+            count.is_settled = count.is_complete(1.0, since) and self._is_sure()
             count.publish(now, since, self.results, self._on_event)
         for metric in count.tallies:
             if result := self.results.of_round(count.number, metric):
@@ -322,14 +323,14 @@ class CertifiedNode:
         book, clock, voice, since = self._book, self._clock, self._voice, self._recently(now)
         last, is_ready = book.round, clock.is_ready(now)
         self._rounds_ready = self._rounds_ready + 1 if is_ready else 0
-        book.begin_round(clock.number, since)
+        book.begin_round(clock.number, since, clock.started - EARLY * clock.length)
         self._spread.begin_round(last, now - self.settings.link_memory)
         own = (
             self._readings(),
             self._describe(),
             {peer.name for peer in self._spread.peers.values()},
         )
-        voice.begin_round(clock.number, *own, self.settings, is_ready=is_ready)
+        voice.begin_round(now, clock.number, *own, self.settings, is_ready=is_ready)
         voice.outbids(book.rival)
         self._sign(now)
         self.round = Count(book, clock, self.settings, voice.readings, self._recalled, since)

@@ -17,8 +17,10 @@ from gossipd.protocol.origins import checksum
 from gossipd.protocol.roster.cards import Card, Description, describe, with_links
 from gossipd.protocol.settings import Settings
 
+EARLY = 0.5
+"""In rounds: by how much a walker may come before its round, and count in it."""
+
 _BIDS = 3  # in each round, since two copies of a credential would go on for ever
-_ROUNDS_KEPT = 4
 
 
 class Voice:
@@ -33,14 +35,15 @@ class Voice:
         """For how many rounds running another run has used this credential."""
         self._seed = credential.seed
         self._rng = rng
-        self._serial = self._bids = 0
+        self.serial = self._bids = 0
         self._is_ready = False
-        self._given: dict[int, Mapping[str, float | None]] = {}
+        self._given: dict[int, tuple[float, Mapping[str, float | None]]] = {}
         self._echoes: set[bytes] = set()
         self._echoed: set[bytes] = set()
 
     def begin_round(
         self,
+        now: float,
         number: int,
         readings: Mapping[str, float | None],
         about: Description,
@@ -49,12 +52,13 @@ class Voice:
         *,
         is_ready: bool,
     ) -> None:
-        """A round that comes again gets the readings that it had, or that would look like a lie."""
+        """A round that comes again so soon keeps its readings, or that would look like a lie."""
         self.rivalled_rounds = self.rivalled_rounds + 1 if self._bids else 0
         self._is_ready, self._bids, self._echoes = is_ready, 0, set()
         if is_ready:
-            self.readings = self._given.setdefault(number, dict(readings))
-            self._given = dict(list(self._given.items())[-_ROUNDS_KEPT:])
+            since = now - (1 + EARLY) * settings.terms.round_seconds
+            self._given = {key: given for key, given in self._given.items() if given[0] >= since}
+            self.readings = self._given.setdefault(number, (now, dict(readings)))[1]
         else:
             self.readings = dict.fromkeys(readings)
         card = describe(self.card.card, self.readings, about, settings)
@@ -79,9 +83,9 @@ class Voice:
 
     def sign(self, book: Book, age: float, charter: int, since: float) -> Signed:
         """It echoes the runs heard `since` that may not believe this one yet."""
-        self._serial += 1
+        self.serial += 1
         seat = self.card.certificate.seat
-        walker = Walker(seat, self._serial, book.round, min(int(100 * age), 100), charter)
+        walker = Walker(seat, self.serial, book.round, min(int(100 * age), 100), charter)
         believes = sum(page.is_believed << each for each, page in book.pages.items())
         if self._is_ready:
             heard = [page for page in book.pages.values() if page.latest_at >= since]

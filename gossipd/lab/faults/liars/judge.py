@@ -17,6 +17,8 @@ from gossipd.protocol.results import Result
 _JOINING = 3.0
 """Rounds from the start of a node or a link to the end of one that surely counts it."""
 
+_OLDEST = 3.0
+"""In rounds. A reading is that old only while clocks are being set."""
 _SPOILERS = {Trick.RUSH, Trick.OVERCOUNT}
 
 
@@ -86,7 +88,7 @@ class LiarsJudge:
         for name in (f"n{index}" for index in joined):
             if name not in counted:
                 return f"left out {name}"
-            if world.given[name, counted[name]] < world.now - 2.5 * length:
+            if world.given[name, counted[name]] < world.now - _OLDEST * length:
                 return f"counts an old reading of {name}"
         healthy = [counted[f"n{index}"] for index in joined]
         alpha, mean = self._plot.scenario.settings.terms.alpha, result.estimate.trimmed_mean

@@ -49,7 +49,8 @@ def draw_plot(seed: int) -> Plot:
     alpha = rng.choice([0.25, 0.4])
     count = rng.choice([0, 1, *[int(alpha * len(graph))] * 6])
     tricks = frozenset(rng.sample(list(Trick), rng.choice([1, 1, 1, 2, 3, len(Trick)])))
-    plot = plot_on(graph, seed, alpha, count, tricks)
+    weather = Weather(rng.choice([0, 0, 0.02, 0.1]), rng.choice([0, 0, 0.02, 0.1]))
+    plot = plot_on(graph, seed, alpha, count, tricks, weather)
     scenario, length = plot.scenario, plot.scenario.settings.terms.round_seconds
     healed_at = length * rng.uniform(1, 4)
     everyone, edges = tuple(graph), tuple(graph.to_directed().edges)
@@ -66,7 +67,6 @@ def draw_plot(seed: int) -> Plot:
     scenario = replace(
         scenario,
         shape=shape,
-        weather=Weather(rng.choice([0, 0, 0.02, 0.1]), rng.choice([0, 0, 0.02, 0.1])),
         faults=tuple(sorted(faults, key=lambda fault: fault.at)),
         healed_at=healed_at,
     )
@@ -76,15 +76,18 @@ def draw_plot(seed: int) -> Plot:
     return Plot(scenario, liars, tricks, amended_at)
 
 
-def plot_on(graph: nx.Graph, seed: int, alpha: float, count: int, tricks: frozenset[Trick]) -> Plot:
-    """With no other fault. The liars leave the rest connected, as far as they can."""
+def plot_on(
+    graph: nx.Graph, seed: int, alpha: float, count: int, tricks: frozenset[Trick], weather: Weather
+) -> Plot:
+    """With no fault but the weather. The liars leave the rest connected, as far as they can."""
     rng = Random(f"plot {seed}")
     honest = graph.copy()
     for _ in range(count):
         honest.remove_node(rng.choice(sorted(honest.nodes - set(nx.articulation_points(honest)))))
     liars = {host: host for host in graph if host not in honest}
     listed = draw_listing(graph, rng)
-    length = INTERVAL * max(_LEAST_TICKS, 1.5 * ticks_to_count(honest, listed, Standing()))
+    least = _LEAST_TICKS * (1 + 5 * sum(weather))
+    length = INTERVAL * max(least, 1.5 * ticks_to_count(honest, listed, Standing()))
     scenario = Scenario(
         seed,
         "graph",
@@ -93,7 +96,7 @@ def plot_on(graph: nx.Graph, seed: int, alpha: float, count: int, tricks: frozen
         tuple(1000.0 + host if host in liars else rng.gauss(13, 1) for host in graph),
         Settings(Terms(alpha=alpha, round_seconds=length), interval=INTERVAL),
         is_rushed=False,
-        weather=Weather(),
+        weather=weather,
         faults=(Fault(0.0, Action.BOOT, tuple(graph)),),
         healed_at=0.0,
         standing=(),

@@ -45,7 +45,6 @@ class Gang:
 class Liar(CertifiedNode):
     def __init__(self, gang: Gang, credential: Credential, *arguments: Any, **more: Any) -> None:
         self._gang, self._seed = gang, credential.seed
-        self._forged = 0
         super().__init__(credential, *arguments, **more)
 
     def _report(
@@ -81,9 +80,9 @@ class Liar(CertifiedNode):
         if Trick.FALSE_LINKS in tricks:
             card = card._replace(links=("nobody", *card.links[::2]))
         if Trick.FLOOD in tricks:
-            self._forged += 1
-            card = card._replace(problems=(str(self._forged).ljust(200, "!"),) * 4)
-            walker = walker._replace(serial=2**20 + self._forged)
+            self._voice.serial = serial = self._voice.serial + 1
+            card = card._replace(problems=(str(serial).ljust(200, "!"),) * 4)
+            walker = walker._replace(serial=serial)
         if Trick.RUSH in tricks and rng.random() < 0.5:
             walker = walker._replace(round=self._ahead(), age=rng.choice([0, 99]))
         return Signed.by(self._seed, walker, replace(certified, card=card))
