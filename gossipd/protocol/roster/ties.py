@@ -172,6 +172,7 @@ class Ties:
             return since + short
         if tie.runs:  # no walker has come
             return min(since, self._started + patience / 2) + patience
-        if tie.last_word < self._started:
+        # The haste is for the sake of other ties. A node that has none would only be left alone.
+        if tie.last_word < self._started or len(self.by_name) == 1:
             return since + patience
         return min(since + patience, max(since, self._started + patience) + short)
