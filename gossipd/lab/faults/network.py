@@ -32,7 +32,6 @@ class Host:
     offset: float = 0.0
     node: Any = None
     has_power: bool = False
-    booted_at: float = inf
     healthy_since: float = inf
     backlog: list[Callable[[], None]] | None = None
     """While it is frozen, what it will do when it thaws."""
@@ -141,7 +140,6 @@ class Network(ABC):
 
         host.offset = self._rng.uniform(-1e6, 1e6)
         host.has_power, host.healthy_since, host.alarm = True, self.now, inf
-        host.booted_at = self.now
         host.node = node = self._start(host, on_event)
         peers = [str(b) for a, b in self._scenario.listed if a == host.index]
         node.set_peers(self.clock(host), peers)

@@ -67,16 +67,17 @@ class Clock:
 
         `leads` are those of the other members that it has heard of late.
         """
-        was_awake = self.age(now) <= 1 + 2 * SLACK
+        overshoot = max(0.0, self.age(now) - 1)
+        was_awake = overshoot <= 2 * SLACK
         if not was_awake:
             self._ready_at = now + self._warm_up
         lead = median_high([0.0, *leads])
         # Not twice running, so that even a majority leaves every other round whole.
         self._has_jumped = not (self._has_jumped or -_FAR_AHEAD <= lead <= _FAR_BEHIND)
-        place = max(self.age(now), 1.0) + (lead if self._has_jumped else 0.0)
+        place = 1 + overshoot + (lead if self._has_jumped else 0.0)
         self.number = max(self.number + floor(place), 0) % (LAST_ROUND + 1)
         self.started = now - place % 1 * self.length
-        self._slack = SLACK
+        self._slack = max(0.0, SLACK - overshoot)
         return was_awake
 
     def set_length(self, now: float, seconds: float) -> None:

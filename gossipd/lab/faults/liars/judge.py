@@ -72,7 +72,8 @@ class LiarsJudge:
         if framed := honest.intersection(node.two_faced):
             return f"calls honest {min(framed)} two-faced"
         for name in honest.intersection(counted):
-            if world.given.get((name, counted[name]), -inf) < host.booted_at:
+            given = world.given.get((name, counted[name]))
+            if given is None or given[1].ended <= world.runs[host.index].began:
                 return f"counts a reading of {name} that is forged or replayed"
         own = counted.get(f"n{host.index}")
         if all(
@@ -88,7 +89,7 @@ class LiarsJudge:
         for name in (f"n{index}" for index in joined):
             if name not in counted:
                 return f"left out {name}"
-            if world.given[name, counted[name]] < world.now - _OLDEST * length:
+            if world.given[name, counted[name]][0] < world.now - _OLDEST * length:
                 return f"counts an old reading of {name}"
         healthy = [counted[f"n{index}"] for index in joined]
         alpha, mean = self._plot.scenario.settings.terms.alpha, result.estimate.trimmed_mean
@@ -108,7 +109,9 @@ class LiarsJudge:
         return self._mute(host, ends[-2] if len(ends) > 1 else -inf)
 
     def _mute(self, host: Host, last: float) -> str | None:
-        since = max(last, host.healthy_since + _JOINING * self._length)
+        met = self._world.runs[host.index].met_first
+        joined_at = max(host.healthy_since, met if met < inf else 0.0)
+        since = max(last, joined_at + _JOINING * self._length)
         silence = self._world.now - since
         return f"has had no result for {silence:.1f} s" if silence > 1.05 * self._length else None
 

@@ -1,9 +1,12 @@
 """The network with certified nodes. A link's handshake is taken as done."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
+from math import inf
 from random import Random
 
+from gossipd.lab.faults.actions import Action
 from gossipd.lab.faults.liars.plot import Plot
 from gossipd.lab.faults.liars.tricks import Gang, Liar
 from gossipd.lab.faults.network import Attempt, Host, Network
@@ -18,11 +21,21 @@ from gossipd.protocol.wire import reports
 _LONGER = 1.3  # the round of the second charter
 
 
+@dataclass(slots=True)
+class Run:
+    began: float
+    met_first: float = inf
+    """When it first heard from a neighbour."""
+    ended: float = inf
+
+
 class CertifiedWorld(Network):
     def __init__(self, plot: Plot, on_published: Callable[[Host, Published], None]) -> None:
         super().__init__(plot.scenario, on_published)
-        self.given: dict[tuple[str, float], float] = {}
-        """When each honest member took each of its readings. No two are alike."""
+        self.given: dict[tuple[str, float], tuple[float, Run]] = {}
+        """When each member took each of its readings, and in which run. No two are alike."""
+        self.runs: dict[int, Run] = {}
+        """The latest of each host."""
         self.amended_by: int | None = None
         """The host that was handed the second charter."""
         self._plot = plot
@@ -60,6 +73,7 @@ class CertifiedWorld(Network):
                 self._stored[host.index] = host.node.charter
             on_event(event)
 
+        self.runs[host.index] = Run(self.now)
         is_liar = host.index in self._plot.liars
         kind: Callable[..., CertifiedNode] = partial(Liar, self._gang) if is_liar else CertifiedNode
         return kind(
@@ -73,15 +87,20 @@ class CertifiedWorld(Network):
             on_event=note,
         )
 
+    def _affect(self, host: Host, action: Action) -> None:
+        if host.node and action in (Action.CRASH, Action.POWER_OFF):
+            self.runs[host.index].ended = self.now
+        super()._affect(host, action)
+
     def _read(self, host: Host) -> dict[str, float | None]:
         reading = self._scenario.readings[host.index]
         assert reading is not None
         reading += self._rng.uniform(-0.1, 0.1)
-        self.given[f"n{host.index}", reading] = self.now
+        self.given[f"n{host.index}", reading] = self.now, self.runs[host.index]
         return {METRIC: reading}
 
     def _answer(self, host: Host, attempt: Attempt) -> tuple[Identity, Report]:
-        request = self._over_the_wire(attempt.call.request)
+        request = self._arrived(host, attempt.call.request)
         return host.node.identity, host.node.answer(
             self.clock(host), attempt.node.identity, request
         )
@@ -91,7 +110,9 @@ class CertifiedWorld(Network):
         if isinstance(outcome, Failure):
             node.on_failure(now, attempt.call, outcome)
         else:
-            node.on_reply(now, attempt.call, outcome[0], self._over_the_wire(outcome[1]))
+            node.on_reply(now, attempt.call, outcome[0], self._arrived(attempt.host, outcome[1]))
 
-    def _over_the_wire(self, report: Report) -> Report:
+    def _arrived(self, host: Host, report: Report) -> Report:
+        run = self.runs[host.index]
+        run.met_first = min(run.met_first, self.now)
         return reports.decode(reports.encode(report)) if self._uses_bytes else report
