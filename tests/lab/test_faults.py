@@ -1,12 +1,16 @@
 """A slice of the fault simulator, and proof that it can fail."""
 
+from dataclasses import replace
+from math import inf
 from random import Random
 
 import networkx as nx
 import pytest
 
 from gossipd.lab.faults.__main__ import main, run_seed
-from gossipd.lab.faults.scenario import draw_scenario
+from gossipd.lab.faults.actions import Action, Fault
+from gossipd.lab.faults.judge import Judge
+from gossipd.lab.faults.scenario import Weather, draw_scenario
 from gossipd.lab.virtual import METRIC, VirtualNetwork
 from gossipd.planning.stations import FileOptions, read_stations
 from gossipd.planning.topology import connect
@@ -14,8 +18,13 @@ from gossipd.protocol import tally
 from gossipd.protocol.callers import Callers
 from gossipd.protocol.events import Published
 from gossipd.protocol.evidence import Evidence
+from gossipd.protocol.links import BaseLink
 from gossipd.protocol.node import Node
-from gossipd.protocol.settings import Settings
+from gossipd.protocol.roster import reach, roster
+from gossipd.protocol.roster.reach import Reach
+from gossipd.protocol.roster.roll import Roll
+from gossipd.protocol.roster.ties import Ties
+from gossipd.protocol.settings import Settings, Terms
 from gossipd.protocol.survey import survey
 
 
@@ -33,18 +42,15 @@ def test_a_seed_replays_exactly():
 @pytest.mark.parametrize(
     "seed",
     [
-        pytest.param(67, id="a node restarts within the first round"),
-        pytest.param(102, id="the count equals that of an unsettled round"),
-        pytest.param(135, id="an unknown caller is backing off"),
+        pytest.param(263, id="a leaf's first hellos are all lost"),
+        pytest.param(502, id="a node that was given up comes back over a slow link"),
+        pytest.param(453, id="a node in a crash loop keeps calling"),
+        pytest.param(2156, id="a flapping link brings one walker and not the next"),
     ],
 )
-def test_schedules_that_tempt_a_false_promise(seed):
-    assert run_seed(seed).broken_promises == ()
-
-
-@pytest.mark.parametrize("seed", [4536, 5152])
-def test_a_lone_node_that_loses_its_reading_needs_two_whole_rounds_of_its_slow_clock(seed):
-    assert run_seed(seed).failure is None
+def test_schedules_that_tempt_a_false_promise_or_an_endless_wait(seed):
+    verdict = run_seed(seed)
+    assert (verdict.failure, verdict.broken_promises) == (None, ())
 
 
 @pytest.mark.slow
@@ -65,6 +71,90 @@ def test_keeping_a_survey_changes_nothing(monkeypatch):
 def smallest_first(seeds):
     """A search ends at its first find, and a large schedule costs many times a small one."""
     return map(run_seed, sorted(seeds, key=lambda seed: len(draw_scenario(seed).readings)))
+
+
+def never(*_, **__):
+    return False
+
+
+def always(*_, **__):
+    return True
+
+
+def staged(graph, listed, *faults, seed=1):
+    """Rounds of 30 s, with no other mishap."""
+    return replace(
+        draw_scenario(1),
+        seed=seed,
+        graph=graph,
+        listed=tuple(listed),
+        readings=tuple(map(float, graph)),
+        settings=Settings(Terms(round_seconds=30.0)),
+        weather=Weather(),
+        faults=(Fault(0, Action.BOOT, tuple(graph)), *faults),
+        healed_at=max([0.0, *(fault.at for fault in faults)]),
+    )
+
+
+def restart(at, seed):
+    slow = Fault(0, Action.SLOW, ((1, 2), (2, 1)))
+    again = Fault(at, Action.CRASH, (1,)), Fault(at, Action.BOOT, (1,))
+    return staged(nx.path_graph(3), [(0, 1), (2, 1)], slow, *again, seed=seed)
+
+
+HUB = staged(nx.star_graph(85), nx.star_graph(85).edges)
+"""It alone lists its links, and could not call them all in turn within half a round."""
+RESTART = restart(57, 2)
+"""A node that lists nobody comes back, and one of its two callers is slow to notice."""
+
+WITHOUT = {
+    "following the links": (1, "left out", (Reach, "is_complete", always)),
+    "the mark of an unsure card": (
+        65,
+        "left out",
+        (reach, "is_vouched_for", lambda roll, name: bool(roll.walkers_of(name))),
+    ),
+    "waiting for new ties": (573, "left out", (Ties, "may_grow", never)),
+    "giving up a tie": (9, "did not settle", (Ties, "give_up_failed", never)),
+    "giving up a silent tie": (29, "did not settle", (Ties, "_is_silent", never)),
+    "patience with a tie": (8, "left out", (Ties, "_deadline", lambda *_: -inf)),
+    "trying an overdue tie": (HUB, "has a count of", (Ties, "is_overdue", never)),
+    "noticing a node without a card": (1380, "left out", (Ties, "met_stranger", never)),
+    "telling a restart from a clone": (14, "twice", (roster, "may_count_twice", never)),
+    "a restarted node's old links": (
+        RESTART,
+        "left out",
+        (roster.Roster, "_inherited_links", lambda _: []),
+    ),
+    "keeping the missing on the roll": (
+        9,
+        "neither counted nor named",
+        (Roll, "bequeath", lambda *_: []),
+    ),
+    "naming an id whose card never came": (
+        1531,
+        "neither counted nor named",
+        (roster, "members_of", lambda roll, own: list(roll.latest()) or [own]),
+    ),
+    "a time limit that follows the delay": (
+        32,
+        "left out",
+        (BaseLink, "time_limit", lambda _, s: s.call_timeout),
+    ),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rule", WITHOUT)
+def test_it_fails_without(rule, monkeypatch):
+    def mistakes():
+        verdict = Judge(draw_scenario(seed) if isinstance(seed, int) else seed).run()
+        return [each for each in (verdict.failure, *verdict.broken_promises) if each]
+
+    seed, words, patch = WITHOUT[rule]
+    assert mistakes() == []
+    monkeypatch.setattr(*patch)
+    assert words in mistakes()[0]
 
 
 def first_failure():

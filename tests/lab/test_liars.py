@@ -1,0 +1,81 @@
+"""A slice of the simulator with liars, and proof that it fails without each defence."""
+
+import networkx as nx
+import pytest
+
+from gossipd.lab.faults.__main__ import main
+from gossipd.lab.faults.liars.judge import LiarsJudge
+from gossipd.lab.faults.liars.plot import draw_plot, plot_on
+from gossipd.lab.faults.liars.tricks import Trick
+from gossipd.lab.faults.scenario import Weather
+from gossipd.planning.stations import FileOptions, read_stations
+from gossipd.planning.topology import connect
+from gossipd.protocol.certified import clock, count, spread, voice
+from gossipd.protocol.certified.book import Book
+from gossipd.protocol.certified.trust import Certificate, Charter
+from gossipd.protocol.certified.walkers import CertifiedCard, Signed
+
+
+def yes(*_):
+    return True
+
+
+def no(*_):
+    return False
+
+
+def believe_any_bitmap(self, now, peer, report, hear=spread.Spread.hear):
+    hear(self, now, peer, report)
+    for other in self.peers.values():
+        other.carried |= report.has
+
+
+def only_in_step(self, page, since, member=count.Count._member):
+    return member(self, page, float("inf"))
+
+
+RING = plot_on(nx.cycle_graph(9), 1, 0.25, 1, frozenset([Trick.TWO_FACED]), Weather())
+"""The two readings meet only at the far side."""
+
+WITHOUT = {
+    "signed walkers": (32, "left out", (Signed, "is_genuine", yes)),
+    "signed certificates": (0, "does not exist", (Certificate, "is_from", yes)),
+    "a signed charter": (10, "forged charter", (Charter, "is_from", yes)),
+    "a limit on sensors": (
+        0,
+        "twice",
+        (CertifiedCard, "is_allowed_by", lambda c, key: c.certificate.is_from(key)),
+    ),
+    "echoes": (20, "calls honest", (Book, "_is_alive", yes)),
+    "outbidding": (53, "left out", (voice.Voice, "outbids", no)),
+    "revocation": (4, "revoked member", (Book, "revoke", no)),
+    "twins": (39, "has not named", (Signed, "contradicts", no)),
+    "digests": (RING, "has not named", (spread.Spread, "_differs", no)),
+    "a bitmap for each peer": (4, "left out", (spread.Spread, "hear", believe_any_bitmap)),
+    "a limit on being drawn on": (5, "rushed", (clock, "SLACK", 100.0)),
+    "the median": (125, "left out", (clock, "median_high", lambda leads: 0.0)),
+    "counting those out of step": (132, "left out", (count.Count, "_member", only_in_step)),
+}
+
+
+def test_a_slice_of_schedules_keeps_the_promise(capsys):
+    assert main(["--liars", "--schedules", "12", "--jobs", "1"]) == 0, capsys.readouterr().out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("defence", WITHOUT)
+def test_it_fails_without(defence, monkeypatch):
+    seed, words, patch = WITHOUT[defence]
+    plot = draw_plot(seed) if isinstance(seed, int) else seed
+    assert LiarsJudge(plot).run().failure is None
+    monkeypatch.setattr(*patch)
+    assert words in LiarsJudge(plot).run().failure
+
+
+@pytest.mark.slow
+def test_21_colluding_liars_in_basel_with_every_trick(basel):
+    city = connect(read_stations(basel, FileOptions(id_column="Name")).stations)
+    graph = nx.convert_node_labels_to_integers(city.graph)
+    verdict = LiarsJudge(plot_on(graph, 0, 0.2, 21, frozenset(Trick), Weather())).run()
+    assert verdict.failure is None
+    assert verdict.promises >= 2 * 84
