@@ -125,7 +125,9 @@ class LiarsJudge:
             mistake = "has an old charter"
         if revoked.intersection(card.name for _, card in node.members()):
             mistake = "still lists a revoked member"
-        if unnamed := self._surely_two_faced(part) - revoked - set(node.two_faced):
+        # A liar that never echoes a node is neither counted there, nor named.
+        counted = {card.name for entry, card in node.round.members(-inf) if not entry.absence}
+        if unnamed := (self._surely_two_faced(part) & counted) - set(node.two_faced):
             mistake = f"has not named {min(unnamed)}"
         if not plot.liars and not (result and result.estimate.settled):
             mistake = "has not settled, though nobody lies"
