@@ -12,6 +12,7 @@ its link's `time_limit`. If its reply comes after all, the shell sets the link's
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import count
+from math import inf
 from random import Random
 
 from gossipd.protocol.callers import Callers, check_terms
@@ -133,7 +134,10 @@ class Node:
         except Refusal as refusal:
             self.on_failure(now, call, Failure(refusal.cause, str(refusal), maybe_applied=True))
             return
-        was, is_routine = link.state, reply.hello is None and not link.failures
+        was, is_routine = (
+            link.state,
+            reply.hello is None and link.failing_since == inf and not link.failures,
+        )
         link.succeed(now, reply)
         if not is_routine:
             self._look_around(now)

@@ -55,17 +55,17 @@ def test_schedules_that_tempt_a_false_promise_or_an_endless_wait(seed):
 
 @pytest.mark.slow
 def test_keeping_a_survey_changes_nothing(monkeypatch):
-    kept = [run_seed(seed) for seed in range(30)]
     poll = Node.poll
 
     def look_and_poll(node, now):
         fresh = survey(node.links.values(), node.callers, now - node.settings.memory)
-        assert fresh.next_retry == node._survey.next_retry
-        node._survey = fresh
+        kept = node._survey
+        assert (fresh.next_retry, fresh.called) == (kept.next_retry, kept.called)
+        assert fresh.neighbours == kept.neighbours or kept.oldest_word < now - node.settings.memory
         return poll(node, now)
 
     monkeypatch.setattr(Node, "poll", look_and_poll)
-    assert [run_seed(seed) for seed in range(30)] == kept
+    assert not any(run_seed(seed).failure for seed in range(30))
 
 
 def smallest_first(seeds):
@@ -157,13 +157,20 @@ def test_it_fails_without(rule, monkeypatch):
     assert words in mistakes()[0]
 
 
-def first_failure():
-    return next(verdict for verdict in smallest_first(range(100)) if verdict.failure)
+def with_no_roster():
+    """Schedules whose rounds allow for the averaging, since results then rest on it."""
+    drawn = [each for each in map(draw_scenario, range(300)) if each.released]
+    for scenario in sorted(drawn, key=lambda each: len(each.graph)):
+        yield Judge(replace(scenario, released=frozenset(scenario.graph))).run()
+
+
+def first_failure(verdicts):
+    return next(verdict for verdict in verdicts if verdict.failure)
 
 
 def test_it_fails_without_the_reply_cache_and_prints_the_command(monkeypatch, capsys):
     monkeypatch.setattr(Callers, "earlier_reply", lambda *_: None)
-    verdict = first_failure()
+    verdict = first_failure(smallest_first(range(100)))
     assert "does not conserve" in verdict.failure
     assert main(["--replay", str(verdict.seed)]) == 1
     assert f"python -m gossipd.lab.faults --replay {verdict.seed}" in capsys.readouterr().out
@@ -177,8 +184,7 @@ def test_it_fails_if_a_reading_enters_before_it_has_met_enough_others(monkeypatc
         return weight_of(standing, min(cut, int(0.2 * sum(standing))))
 
     monkeypatch.setattr(tally, "weight_of", by_rank_so_far)
-    failures = (verdict.failure for verdict in map(run_seed, range(100)))
-    assert "has trimmed mean" in next(filter(None, failures))
+    assert "has trimmed mean" in first_failure(with_no_roster()).failure
 
 
 def test_it_fails_if_sums_outlive_their_cut(monkeypatch):
@@ -190,12 +196,12 @@ def test_it_fails_if_sums_outlive_their_cut(monkeypatch):
         recount(self, heard_count)
 
     monkeypatch.setattr(tally.Tally, "_recount", without_restart)
-    assert first_failure().failure
+    assert first_failure(with_no_roster()).failure
 
 
 def test_it_catches_promises_made_without_evidence(monkeypatch):
     monkeypatch.setattr(Evidence, "is_complete", lambda *_: True)
-    assert any(verdict.broken_promises for verdict in smallest_first(range(10)))
+    assert any(verdict.broken_promises for verdict in with_no_roster())
 
 
 @pytest.mark.slow

@@ -83,6 +83,7 @@ class Judge:
         if self._trace:
             shown = f"round {result.round} {result.estimate[:6]} missing {result.missing}"
             self._trace(f"{self._world.now:9.2f} n{host.index} {shown}{' final' * event.final}")
+        self._world.enter(node)
         began = (node.round.started - host.offset) / host.rate
         if result.estimate.settled:
             self._judge_promise(host, result, began)

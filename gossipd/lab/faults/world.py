@@ -37,10 +37,14 @@ class World(Network):
         host.origins.add(node.origin)
         return node
 
-    def _stepped(self, host: Host, node: Node) -> None:
+    def enter(self, node: Node) -> None:
+        """Put its round in the books."""
         tally = node.round.tallies[METRIC]
         assert isinstance(tally, Tally)
         self.ledger.tallies[node.round.number][node.origin] = tally
+
+    def _stepped(self, host: Host, node: Node) -> None:
+        self.enter(node)
         super()._stepped(host, node)
 
     def _sent(self, attempt: Attempt) -> None:
