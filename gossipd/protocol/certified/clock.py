@@ -12,7 +12,6 @@ Places in time are in rounds. A *lead* is how far another is ahead of this node.
 
 from collections.abc import Iterable
 from math import floor
-from statistics import median_high
 
 from gossipd.protocol.rounds import SLACK
 from gossipd.protocol.settings import Settings
@@ -23,6 +22,11 @@ LAST_ROUND = 2**31
 _NEAR = 0.6
 _FAR_BEHIND = SLACK
 _FAR_AHEAD = 0.45  # more, since a walker takes time to come, and so makes its member look late
+
+
+def median_high(values: list[float]) -> float:
+    """As in `statistics`, which would cost a node 0.4 MB."""
+    return sorted(values)[len(values) // 2]
 
 
 class Clock:
