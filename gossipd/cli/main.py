@@ -29,6 +29,7 @@ COMMANDS = {
     "keygen": "make a key for a network",
     "init": "make the authority of a certified network, where each node has its own key",
     "invite": "print the credential of a new member",
+    "join": "make this machine that member, and start its service",
     "revoke": "put a member out of a certified network",
     "set": "change the round or alpha of a whole certified network",
     "simulate": "simulate an algorithm on a graph",
@@ -39,7 +40,7 @@ EXAMPLES = {"See a network run": "gossipd demo", "Read about a command": "gossip
 
 _CREDENTIAL = re.compile(r"gossipd\d+\.\d+\.[\w.-]{40,}")  # pasted where it does not belong
 _NOT_ON_A_NODE = "networkx", "numpy", "tomlkit"
-"""The Debian package only suggests these, and the image leaves them out."""
+"""The Debian package only suggests the first two, and the image has none."""
 
 
 class _Parser(argparse.ArgumentParser):

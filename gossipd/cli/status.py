@@ -43,14 +43,14 @@ def run(args: argparse.Namespace) -> int:
             with console:  # one write, so that the screen does not flicker
                 if args.watch:
                     console.clear()
-                _show(console, printable(report))
+                show(console, printable(report))
                 console.line(1 if args.watch else 0)
         if not args.watch:
             return 0 if report["healthy"] else 1
         time.sleep(_WATCH_SECONDS)
 
 
-def _show(console: Console, report: Report) -> None:
+def show(console: Console, report: Report) -> None:
     verdict, colour = ("healthy", "green") if report["healthy"] else ("unhealthy", "red")
     title = f"{report['node'] or 'The node'} at {report['address']} is {verdict}"
     if any(map(_is_cut_off, report["estimates"])):

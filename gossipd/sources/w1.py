@@ -32,6 +32,10 @@ class W1(Source):
         return Reading(await retrying(self._read, _PAUSES) / 1000)
 
 
+def thermometers(bus: Path) -> list[str]:
+    return sorted(each.name for each in bus.iterdir() if _THERMOMETER.fullmatch(each.name))
+
+
 def _find(place: Path) -> Path:
     """The file to read, given that file, its device's folder, or the folder of all devices."""
     if not place.exists():
@@ -41,7 +45,7 @@ def _find(place: Path) -> Path:
     for name in ("w1_slave", "temperature"):
         if (place / name).exists():
             return place / name
-    found = sorted(each.name for each in place.iterdir() if _THERMOMETER.fullmatch(each.name))
+    found = thermometers(place)
     if not found:
         raise NoReading(f"there is no thermometer in {place}; check the wiring and the pull-up")
     if len(found) > 1:
