@@ -38,6 +38,8 @@ from gossipd.protocol.limits import MAX_PEERS
 from gossipd.protocol.settings import Settings
 
 _DEFAULTS = Settings()
+_NEEDS_KEY = "Each needs the same network.key beside it; `gossipd keygen` makes one."
+_NEEDS_CREDENTIAL = "Each needs a credential beside it, from the Ansible role or `gossipd join`."
 _UNREAD = "no reading", "unreadable reading"
 
 EXAMPLES = {
@@ -123,7 +125,7 @@ def run(args: argparse.Namespace) -> int:
         if path:
             outputs.append(Output(path, render(network, left_out)))
     if configs and args.inventory:
-        outputs.append(inventory(configs, args.inventory))
+        outputs.append(inventory(configs, args.inventory, args.certified))
     paths = [output.path for output in outputs]
     if configs:
         outputs += configs.outputs
@@ -134,7 +136,7 @@ def run(args: argparse.Namespace) -> int:
 
     text = json.dumps(plan, indent=2) if args.json else "\n".join(report(plan))
     if not args.json and any(change["action"] == "start" for change in plan["changes"]):
-        text += "\n\nEach needs the same network.key beside it; `gossipd keygen` makes one."
+        text += f"\n\n{_NEEDS_CREDENTIAL if args.certified else _NEEDS_KEY}"
     print_safely(text)
     for warning in _warnings(args, network, plan, configs):
         print("gossipd: warning:", warning, file=sys.stderr)
@@ -152,7 +154,7 @@ def _check_flags(args: argparse.Namespace) -> None:
     about_file += ["--no-readings"] * args.no_readings
     if args.city and about_file:
         raise InputError(f"{about_file[0]} applies to a station file, not to --city")
-    for name in "host_column", "domain", "source", "inventory", "positions":
+    for name in "host_column", "domain", "source", "inventory", "positions", "certified":
         if getattr(args, name) is not None and not args.configs:
             raise InputError(f"--{name.replace('_', '-')} applies only with --configs")
     if args.svg and args.svg.suffix.lower() not in ("", ".svg"):
@@ -200,6 +202,9 @@ def _configs(args: argparse.Namespace, network: Network, plan: dict[str, Any]) -
         return None
     _check_degree(plan)
     wishes = Wishes(args.domain, args.source, args.round, args.positions)
+    if args.certified:
+        with opened(args.certified) as authority:
+            wishes = replace(wishes, charter=authority.charter.terms)
     # A network that grows keeps its round for longer if it begins with the default.
     first_round = max(plan["round"], _DEFAULTS.terms.round_seconds)
     return plan_configs(network, args.configs, wishes, first_round)

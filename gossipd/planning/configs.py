@@ -18,10 +18,12 @@ from gossipd.planning.deployed import Deployed
 from gossipd.planning.outputs import Output
 from gossipd.planning.stations import Station
 from gossipd.planning.topology import Network
+from gossipd.protocol.settings import Terms
 
+_CREDENTIAL = "credential"
 _STATE_DIR = "/var/lib/gossipd"
 _RELOADED = {"peers", "sources"}
-_SHARED_COMMENT = "# The same at every station. The key file is looked for beside this file.\n"
+_SHARED_COMMENT = "# The same at every station. A file's name is looked for beside this one.\n"
 
 
 class Change(NamedTuple):
@@ -59,6 +61,8 @@ class Wishes:
     sources: Sequence[str] | None = None
     round_seconds: float | None = None
     positions: bool | None = None
+    charter: Terms | None = None
+    """For a certified network, whose files leave the terms to it."""
 
 
 def plan_configs(network: Network, folder: Path, wishes: Wishes, first_round: float) -> Configs:
@@ -69,12 +73,10 @@ def plan_configs(network: Network, folder: Path, wishes: Wishes, first_round: fl
         domain = deployed.domain(station.id for station in network.stations if not station.host)
     addresses = _addresses(network.stations, deployed.names, domain)
     guessed = deployed.guess_records(addresses)
-    wished = {"round": wishes.round_seconds} if wishes.round_seconds else {}
-    shared: dict[str, Any] = {"key_file": "network.key", "state_dir": _STATE_DIR}
-    shared |= {"round": first_round} | deployed.shared() | deployed.terms(but=wished) | wished
+    shared = _shared_values(deployed, wishes, first_round)
     positions = deployed.has_positions if wishes.positions is None else wishes.positions
 
-    configs = Configs(shared["round"])
+    configs = Configs(wishes.charter.round_seconds if wishes.charter else shared["round"])
     for station in network.stations:
         id, host, file = station.id, addresses[station.id].host, deployed.files.get(station.id)
         own = _own_values(station, addresses, network)
@@ -91,7 +93,9 @@ def plan_configs(network: Network, folder: Path, wishes: Wishes, first_round: fl
             continue
         before = guessed[id] if file.record is None else file.record
         configs.overruled += ((id, name) for name in _merge(file, before, own))
-        if wished:
+        if wishes.charter and not file.get("credential_file"):
+            file.set("credential_file", _CREDENTIAL)
+        if wishes.round_seconds:
             file.set("round", wishes.round_seconds)
         record = before | _record_of(own)
         if file.changed or file.record not in (None, record):
@@ -100,6 +104,20 @@ def plan_configs(network: Network, folder: Path, wishes: Wishes, first_round: fl
             action = "reload" if set(file.changed) <= _RELOADED else "restart"
             configs.changes.append(Change(id, str(path), file.changed, action))
     return configs
+
+
+def _shared_values(deployed: Deployed, wishes: Wishes, first_round: float) -> dict[str, Any]:
+    """What a new station's file gets, like all others. None is unset."""
+    if deployed.is_certified and not wishes.charter:
+        raise InputError("these stations have credentials; give --certified and their authority")
+    shared = {"key_file": None if wishes.charter else "network.key", "state_dir": _STATE_DIR}
+    shared |= deployed.shared()
+    if wishes.charter:
+        shared = {"credential_file": _CREDENTIAL} | shared
+        if not shared["key_file"]:
+            return shared
+    wished = {"round": wishes.round_seconds} if wishes.round_seconds else {}
+    return shared | {"round": first_round} | deployed.terms(but=wished) | wished
 
 
 def _own_values(

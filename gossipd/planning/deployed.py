@@ -40,6 +40,7 @@ class Deployed:
                 self.names[id] = file.path.stem
         self._set_up = [file for file in self.files.values() if not file.is_blank]
         self.sources = self._common_sources()
+        self.is_certified = any(file.get("credential_file") for file in self._set_up)
         self.has_positions = not self._set_up or any(f.get("position") for f in self._set_up)
         """Files without any may be for nodes of 0.1.0, which refuse that setting."""
 

@@ -13,7 +13,6 @@ _HEAD = """\
 gossipd:
   vars:
     gossipd_round: {round:g}
-  hosts:
 """
 _HOST = """\
     {name}:
@@ -24,8 +23,14 @@ _HOST = """\
 """
 
 
-def inventory(configs: Configs, path: Path) -> Output:
-    text, folder = _HEAD.format(round=configs.round_seconds), os.path.realpath(path.parent)
+def inventory(configs: Configs, path: Path, authority: Path | None) -> Output:
+    def relative(target: Path) -> str:
+        return _literal(os.path.relpath(os.path.realpath(target), os.path.realpath(path.parent)))
+
+    text = _HEAD.format(round=configs.round_seconds)
+    if authority:
+        text += f"    gossipd_authority: {relative(authority)}\n"
+    text += "  hosts:\n"
     for id, (name, address, file) in configs.stations.items():
         text += _HOST.format(
             # A host cannot share its name with a group.
@@ -33,7 +38,7 @@ def inventory(configs: Configs, path: Path) -> Output:
             host=_literal(address.host),
             id=_literal(id),
             port=address.port,
-            settings=_literal(os.path.relpath(os.path.realpath(file), folder)),
+            settings=relative(file),
         )
     return Output(path, text)
 

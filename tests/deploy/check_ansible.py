@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from scipy.stats import trim_mean
@@ -37,15 +38,17 @@ class Fleet:
         ssh = "-F none -o StrictHostKeyChecking=no -o UserKnownHostsFile=/dev/null"
         command = ["ansible-playbook", "-i", "inventory.yml", DEPLOY / f"ansible/{book}.yml"]
         command += ["--user=root", "--private-key=ssh", f"--ssh-common-args={ssh}"]
+        path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
         done = subprocess.run(
             [*self.beside, *command, "-e", f"gossipd_package={package}", *flags],
             cwd=self.folder,
-            env=os.environ | {"LC_ALL": "C.UTF-8", "ANSIBLE_PIPELINING": "1"},
+            env=os.environ | {"LC_ALL": "C.UTF-8", "ANSIBLE_PIPELINING": "1", "PATH": path},
             input="",
             capture_output=True,
             text=True,
         )
         print(done.stdout, done.stderr)
+        assert "gossipd1." not in done.stdout + done.stderr  # a credential
         return done.returncode, [int(n) for n in re.findall(r" changed=(\d+)", done.stdout)]
 
     def versions(self):
@@ -63,8 +66,8 @@ def package(tmp_path_factory):
     return build_package(tmp_path_factory.mktemp("package"))
 
 
-@pytest.fixture(scope="module")
-def fleet(tmp_path_factory, package):
+@pytest.fixture(scope="module", params=["certified", "keyed"])
+def fleet(request, tmp_path_factory, package):
     need("ansible-playbook", "ssh", "ip")
     fleet = Fleet(tmp_path_factory.mktemp("fleet"))
     subprocess.run(
@@ -72,8 +75,13 @@ def fleet(tmp_path_factory, package):
     )
     rows = (f"{id},0,{n * 0.004},{address(n)}\n" for n, id in enumerate(READINGS, 1))
     (fleet.folder / "stations.csv").write_text("name,lat,lon,host\n" + "".join(rows))
-    fleet.gossipd("plan", "stations.csv", "--configs=etc", "--inventory=inventory.yml", "--round=8")
-    fleet.gossipd("keygen", "etc/network.key")
+    plan = "plan", "stations.csv", "--configs=etc", "--inventory=inventory.yml"
+    if request.param == "certified":
+        fleet.gossipd("init", "authority", "--round=8")
+        fleet.gossipd(*plan, "--certified=authority")
+    else:
+        fleet.gossipd(*plan, "--round=8")
+        fleet.gossipd("keygen", "etc/network.key")
     with ExitStack() as stack:
         card = stack.enter_context(copy_of(clean_root("bookworm"), "card"))
         card.fetch_needs_of(package)
@@ -110,7 +118,7 @@ def test_an_upgrade_stops_at_a_version_that_leaves_the_network(fleet, package):
         unit.write("[Service]\nEnvironment=GOSSIPD_LISTEN=127.0.0.1 GOSSIPD_PEERS=127.0.0.1:1\n")
     deaf = build_package(fleet.folder, source)
     wait_for(fleet.agrees)
-    assert fleet.play("upgrade", deaf, "-e", "gossipd_patience=20")[0] != 0
+    assert fleet.play("upgrade", deaf, "-e", "gossipd_patience=15")[0] != 0
     assert fleet.versions() == ["98.0"] + [__version__] * 4
     assert fleet.machines[0].show("ActiveState") == "active"
     assert fleet.play("upgrade", package, "-e", "gossipd_must_settle=false")[0] == 0

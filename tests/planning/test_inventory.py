@@ -22,6 +22,14 @@ def test_each_station_is_a_host_that_finds_its_file_and_no_id_is_a_template(tmp_
     }
 
 
+def test_a_certified_inventory_has_the_authority_and_its_round(tmp_path):
+    assert main(["init", f"{tmp_path}/boss", "--round=90"]) == 0
+    flags = f"--configs={tmp_path}/etc", f"--inventory={tmp_path}/i.yml"
+    assert main(["plan", "--city", *flags, f"--certified={tmp_path}/boss"]) == 0
+    group = yaml.load((tmp_path / "i.yml").read_text(), Loader)["gossipd"]
+    assert group["vars"] == {"gossipd_round": 90, "gossipd_authority": "boss"}
+
+
 def test_an_inventory_needs_the_settings(tmp_path, capsys):
     assert main(["plan", "--city", f"--inventory={tmp_path}/i.yml"]) == 2
     assert "only with --configs" in capsys.readouterr().err

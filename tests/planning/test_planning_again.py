@@ -162,6 +162,22 @@ def test_a_position_follows_the_station_file_unless_it_was_edited(fleet):
     assert "keeps the position" in fleet.warnings
 
 
+def test_a_network_moves_from_its_key_to_credentials_in_two_passes(fleet, tmp_path, capsys):
+    fleet.plan(ROW, "--round=90")
+    assert main(["init", str(tmp_path / "authority"), "--round=120"]) == 0
+    capsys.readouterr()
+    flag, four = f"--certified={tmp_path}/authority", ROW | {"d": 0.015}
+    assert fleet.plan(four, flag) == dict.fromkeys("abc", "restart") | {"d": "start"}
+    both = {"credential_file": "credential", "key_file": "network.key", "round": 90}
+    assert all(both.items() <= fleet[id].items() for id in four)
+
+    fleet.edit("abcd", 'key_file = "network.key"', "")
+    assert fleet.plan(four | {"e": 0.02}, flag) == {"d": "reload", "e": "start"}
+    assert fleet["e"].keys() & both.keys() == {"credential_file"}
+    assert main([*fleet.command(four), "--force"]) == 2
+    assert "give --certified" in capsys.readouterr().err
+
+
 def test_files_for_nodes_of_the_first_release_get_no_setting_that_it_refuses(fleet):
     fleet.plan(ROW, "--no-positions")
     fleet.edit("abc", 'state_dir = "/var/lib/gossipd"', "")

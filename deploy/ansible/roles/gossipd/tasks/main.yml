@@ -6,16 +6,21 @@
   ansible.builtin.import_tasks: package.yml
   when: not gossipd_installed.stdout.startswith('installed ')
 
+- name: Invite
+  ansible.builtin.import_tasks: invite.yml
+  when: gossipd_authority is defined
+
 - name: Configure
   become: true
   block:
-    - name: Copy the key
+    - name: Copy the shared key
       ansible.builtin.copy:
         src: "{{ gossipd_key_file }}"
         dest: /etc/gossipd/network.key
         group: gossipd
         mode: "0640"
       diff: false
+      when: gossipd_authority is not defined or gossipd_key_file is file
       notify: Restart gossipd
 
     # A file is checked in a folder of Ansible's, where its relative paths would lead nowhere.
