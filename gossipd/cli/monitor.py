@@ -28,7 +28,7 @@ EXAMPLES = {
         "gossipd monitor --node pi1.local"
     ),
     "Keep its history, and post its changes to a phone": (
-        "gossipd monitor --node pi1.local --database history.db --webhook https://ntfy.sh/TOPIC"
+        "gossipd monitor --node pi1 --database city.db --webhook https://ntfy.sh/TOPIC"
     ),
 }
 

@@ -154,7 +154,7 @@ def _check_flags(args: argparse.Namespace) -> None:
     about_file += ["--no-readings"] * args.no_readings
     if args.city and about_file:
         raise InputError(f"{about_file[0]} applies to a station file, not to --city")
-    for name in "host_column", "domain", "source", "inventory", "positions", "certified":
+    for name in "host_column", "domain", "source", "inventory", "positions":
         if getattr(args, name) is not None and not args.configs:
             raise InputError(f"--{name.replace('_', '-')} applies only with --configs")
     if args.svg and args.svg.suffix.lower() not in ("", ".svg"):
@@ -169,8 +169,8 @@ def _check_flags(args: argparse.Namespace) -> None:
         raise InputError("a certified network has its authority's round; `gossipd set` changes it")
     if args.round and not 1 <= args.round <= MAX_ROUND:
         raise InputError(f"--round is {args.round:g}; it must be from 1 to {MAX_ROUND:,}")
-    if args.certified and (args.configs or not args.compose):
-        raise InputError("--certified applies only with --compose")
+    if args.certified and bool(args.configs) == bool(args.compose):
+        raise InputError("--certified applies with either --configs or --compose")
     load_config({"source": args.source}, {})  # refuses what every node would refuse
 
 

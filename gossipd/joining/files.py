@@ -95,7 +95,8 @@ def _complete(
     file: ConfigFile, credential: Credential, wishes: Wishes, state_dir: str
 ) -> list[str]:
     """Sets what was asked for and what is lacking. Returns what the operator should know."""
-    notes, is_new = [], file.is_blank
+    notes: list[str] = []
+    is_new = file.is_blank
     if is_new:
         file.set("listen", f"0.0.0.0:{DEFAULT_PORT}")
         file.set("state_dir", state_dir)

@@ -37,7 +37,8 @@ def survey(sys: Path = Path("/sys")) -> dict[str, list[str]]:
 
 def choose(found: Mapping[str, list[str]], most: int) -> tuple[list[str], list[str]]:
     """Sources with at most that many sensors of a metric, and the SPECs that are left over."""
-    sources, spare = [], []
+    sources: list[str] = []
+    spare: list[str] = []
     for metric, specs in found.items():
         spare += specs[most:]
         if len(used := specs[:most]) > 1:

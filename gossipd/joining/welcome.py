@@ -16,7 +16,7 @@ def reached(report: Report) -> bool:
 def has_figure(report: Report) -> bool:
     """Of more than this node, and with its reading if it has one."""
     own = [source for source in report["sources"] if not source["error"]]
-    first = next(iter(report["estimates"]), {})
+    first: Report = next(iter(report["estimates"]), {})
     if not (reached(report) and first.get("settled")):
         return False
     counted = sum(source["metric"] == first["metric"] for source in own)
