@@ -1,5 +1,3 @@
-import random
-
 import networkx as nx
 import pytest
 
@@ -22,15 +20,11 @@ GRAPHS = {
 }
 
 
-def settles(graph, seconds):
-    """Whether all do in their first round, with readings that rise from one end to the other."""
+def settles(graph, seconds, **settings):
+    """Whether all do in a cold start, the slowest round there is, with readings that rise."""
     graph = nx.convert_node_labels_to_integers(graph)
-    rng = random.Random(0)
-    far_end = list(nx.bfs_tree(graph, 0))[-1]
-    values = sorted(rng.gauss(13, 1) for _ in graph)
-    by_node = dict(zip(nx.bfs_tree(graph, far_end), values, strict=True))
-    readings = [{METRIC: by_node[node]} for node in range(len(graph))]
-    settings = Settings(Terms(round_seconds=seconds), INTERVAL)
+    readings = [{METRIC: float(node)} for node in range(len(graph))]
+    settings = Settings(Terms(round_seconds=seconds), INTERVAL, **settings)
     network = VirtualNetwork(graph.edges, readings, settings, seed=0)
     network.run(until=0.99 * seconds)
     results = [node.results.of_round(0, METRIC) for node in network.nodes]
@@ -42,9 +36,20 @@ def test_a_round_of_the_recommended_length_settles(name):
     assert settles(GRAPHS[name], recommended_round(GRAPHS[name], INTERVAL))
 
 
-@pytest.mark.parametrize("name", ["path", "clique", "barbell", "tree", "shipped"])
+@pytest.mark.parametrize("name", ["path", "star", "barbell", "tree", "shipped"])
 def test_a_quarter_of_it_does_not(name):
     assert not settles(GRAPHS[name], recommended_round(GRAPHS[name], INTERVAL) / 4)
+
+
+def test_a_line_of_60_gets_the_default_round():
+    assert recommended_round(nx.path_graph(60), INTERVAL) == Terms().round_seconds
+
+
+def test_past_the_cap_on_origins_the_round_leaves_the_average_time_to_mix(monkeypatch):
+    graph = GRAPHS["path"]
+    assert not settles(graph, recommended_round(graph, INTERVAL), anonymous=True)
+    monkeypatch.setattr("gossipd.planning.pace.MAX_ORIGINS", len(graph) - 1)
+    assert settles(graph, recommended_round(graph, INTERVAL), anonymous=True)
 
 
 def test_no_round_is_recommended_that_a_node_would_refuse():
