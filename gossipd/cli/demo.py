@@ -143,9 +143,11 @@ def run(args: argparse.Namespace) -> int:
         with Cluster(scenario.graph, readings, flags=flags) as cluster:
             terms = Terms(alpha=_ALPHA, round_seconds=scenario.round)
             authority = cluster.certify(terms) if args.certified else None
-            for id, station in scenario.liars.items():
+            for station in (*scenario.network.stations, *scenario.liars.values()):
+                node, position = cluster[station.id], f"{station.latitude},{station.longitude}"
+                node.flags += [f"--position={position}", f"--state-dir={node.state_dir}"]
+            for id in scenario.liars:
                 cluster[id].program = liar.PROGRAM
-                cluster[id].flags.append(f"--position={station.latitude},{station.longitude}")
             verdict = _follow(console, cluster, truth, scenario)
             _report(console, truth, verdict, scenario.faults)
             if scenario.liars:

@@ -173,7 +173,7 @@ class Cluster:
 
     def __exit__(self, *exception: object) -> None:
         with self._resources:
-            # A daemon keeps no state, so a gentler signal would only be slower.
+            # Their state goes with the folder, so a gentler signal would only be slower.
             for node in self:
                 node.signal(signal.SIGKILL)
             for node in self:

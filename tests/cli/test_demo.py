@@ -10,6 +10,7 @@ from urllib.request import ProxyHandler, build_opener
 import pytest
 
 from gossipd.cli.main import main
+from gossipd.planning.layout import generate
 
 DEMO = [sys.executable, "-m", "gossipd", "demo"]
 
@@ -71,6 +72,9 @@ def test_keep_serves_until_the_demo_ends(ending, status):
             url = next(line for line in run.stdout if "curl" in line).split()[-1]
             with build_opener(ProxyHandler({})).open(url) as reply:
                 assert json.load(reply)["nodes"] == 2
+            with build_opener(ProxyHandler({})).open(url.replace("estimate", "members")) as reply:
+                places = [(e["latitude"], e["longitude"]) for e in json.load(reply)["members"]]
+            assert places == [(each.latitude, each.longitude) for each in generate(2).stations]
             run.send_signal(ending)
             assert run.wait(20) == status
         finally:
