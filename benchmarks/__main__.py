@@ -8,8 +8,11 @@ import sys
 
 NAMES = (
     "network",
+    "overhead",
+    "hardship",
     "exchanges",
     "scale",
+    "paper",
     "load",
     "soak",
     "kernels",
@@ -29,7 +32,7 @@ _ALONE = "unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up &
 def run(name: str) -> bool:
     print(f"\n{name}", flush=True)
     program = f"from benchmarks.{name} import main; raise SystemExit(main())"
-    prefix = _ALONE if name == "network" else ()
+    prefix = _ALONE if name in ("network", "overhead") else ()
     return subprocess.run([*prefix, sys.executable, "-u", "-c", program]).returncode == 0
 
 

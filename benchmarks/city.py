@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import networkx as nx
 
 from gossipd.cluster.truth import Truth
+from gossipd.lab.graphs import build_graph
 from gossipd.planning.layout import generate
 from gossipd.planning.stations import FileOptions, read_stations
 from gossipd.planning.topology import Network, connect
@@ -34,6 +35,10 @@ class City(NamedTuple):
         chosen = set(Random(seed).sample(range(len(self.readings)), count))
         readings = [round(x + shift, 3) if k in chosen else x for k, x in enumerate(self.readings)]
         return self._replace(readings=readings)
+
+
+def numbered_graph(name: str, size: int) -> nx.Graph:
+    return nx.convert_node_labels_to_integers(build_graph(name.lower().replace("–", "-"), size))
 
 
 def load() -> City:

@@ -28,9 +28,9 @@ class Cost(NamedTuple):
 def measure(wait: Callable[[], None], *meters: Meter) -> list[Cost]:
     """Each meter's cost during one and the same wait."""
     calls_before = [meter.exchanges() for meter in meters]
-    cpu_before, sent_before = [_cpu_seconds(meter.pids) for meter in meters], _sent_bytes()
+    cpu_before, sent_before = [_cpu_seconds(meter.pids) for meter in meters], sent_bytes()
     wait()
-    cpu_after, sent = [_cpu_seconds(meter.pids) for meter in meters], _sent_bytes() - sent_before
+    cpu_after, sent = [_cpu_seconds(meter.pids) for meter in meters], sent_bytes() - sent_before
     return [
         Cost(after - before, sent, max(map(_resident_bytes, meter.pids)), meter.exchanges() - calls)
         for meter, before, after, calls in zip(
@@ -39,7 +39,7 @@ def measure(wait: Callable[[], None], *meters: Meter) -> list[Cost]:
     ]
 
 
-def _sent_bytes() -> int:
+def sent_bytes() -> int:
     lines = Path("/proc/net/netstat").read_text().splitlines()
     names, values = (line.split() for line in lines if line.startswith("IpExt:"))
     return int(values[names.index("OutOctets")])

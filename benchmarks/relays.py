@@ -4,7 +4,7 @@ import asyncio
 import re
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from random import Random
 
 import networkx as nx
@@ -23,10 +23,12 @@ class Relay:
     loses_replies: bool = False
     round_trip: float = 0.0
     lost: int = 0
+    _tasks: set[object] = field(default_factory=set)  # the event loop holds them only weakly
 
     async def serve(
         self, from_caller: asyncio.StreamReader, to_caller: asyncio.StreamWriter
     ) -> None:
+        self._tasks.add(asyncio.current_task())
         with suppress(OSError, EOFError, asyncio.CancelledError):
             await asyncio.sleep(self.round_trip)  # as TCP's handshake would
             from_callee, to_callee = await asyncio.open_connection(*self.target.split(":"))
@@ -40,6 +42,7 @@ class Relay:
             finally:
                 to_callee.close()
         to_caller.close()
+        self._tasks.remove(asyncio.current_task())
 
     async def _pass(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, loss: float

@@ -1,105 +1,142 @@
-"""What large networks cost, and how the protocol compares with the paper's on the paper's data."""
+"""What a round costs a node as the network grows, up to the cap on origins and past it.
+
+Each node holds something of every other, so simulating n of them costs n², and 10,000 would take
+hours and some 30 GB. Two smaller simulations stand in, which leave out different things:
+
+- A whole network, in which the sizes and the cap are all a twentieth of the true ones.
+- One district of a network of the true size, to whose edge the other nodes' walkers are brought.
+"""
 
 import gc
 import pickle
 import tracemalloc
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from itertools import product
-from math import inf
+from collections.abc import Callable, Iterator
+from itertools import starmap
 from random import Random
-from statistics import fmean, mean
-
-import networkx as nx
+from typing import NamedTuple
 
 from benchmarks import report
-from benchmarks.city import City
+from benchmarks.city import City, numbered_graph
 from benchmarks.simulated import Simulation
-from gossipd.lab.graphs import build_graph
 from gossipd.lab.virtual import METRIC
-from gossipd.protocol.settings import Profile, Settings, Terms
-from gossipd.protocol.tally import Tally
+from gossipd.protocol.limits import MAX_ORIGINS
+from gossipd.protocol.messages import Parcel
+from gossipd.protocol.node import Node
+from gossipd.protocol.origins import NOBODY, draw_origin
+from gossipd.protocol.roster.cards import Card, Sensor
+from gossipd.protocol.roster.entries import Entry, Member
+from gossipd.protocol.settings import Settings, Terms
 
-GRAPHS = "Watts–Strogatz", "Grid", "City"
-SIZES = 100, 1_000, 5_000
-ERROR = 0.01
-SEEDS = range(20)
+SIZES = 1_000, 4_000, 5_000, 10_000
+SHRINK = 20
+DISTRICT = 10
 
-_DAY = 86_400  # a round that never gets in the way
-_MOST_EXCHANGES_PER_NODE = 2_000
-
-
-def _graph(name: str, size: int) -> nx.Graph:
-    return nx.convert_node_labels_to_integers(build_graph(name.lower().replace("–", "-"), size))
+_ROUND = Terms().round_seconds
+_WAVES = 20  # in which walkers reach the district, an interval apart
+_FLAT = 1.25  # the most that twice the nodes may cost past the cap
 
 
-def cost(size: int, graph: str) -> tuple[str, ...]:
-    """Per node, until all have counted and are on average within ERROR of where they will end.
+class Cost(NamedTuple):
+    """Per node, in a round after the cards have spread."""
 
-    That is the true trimmed mean, except past the cap on origins, where a sample sets the weights.
-    """
-    gc.disable()  # nothing here is cyclic, and each pass would walk millions of walkers
+    nodes: int
+    exchanges: float
+    sent_bytes: float
+    held_bytes: float
+    counted: int
+
+
+def whole_network(size: int) -> Cost:
+    settings = Settings(max_origins=MAX_ORIGINS // SHRINK)
+    return _steady_round(Simulation(_city(size // SHRINK), settings, 0), size // SHRINK)
+
+
+def district(size: int) -> Cost:
+    simulation, rng = Simulation(_city(DISTRICT), Settings(), 0), Random(0)
+    others = list(_others(size - DISTRICT, rng))
+
+    def bring_walkers() -> None:
+        for wave in range(_WAVES):
+            simulation.run(until=simulation.now + Settings().interval)
+            for side, edge in enumerate(simulation.nodes[:: DISTRICT // 2]):
+                _arrive(edge, others[2 * wave + side :: 2 * _WAVES])
+
+    return _steady_round(simulation, size, bring_walkers)
+
+
+def _city(size: int) -> City:
     rng = Random(0)
     temperatures = [round(rng.gauss(13, 1), 2) for _ in range(size)]
-    city = City(_graph(graph, size), temperatures).broken(size // 10, 100, seed=0)
-    simulation = Simulation(city, Settings(Terms(round_seconds=_DAY)), seed=0)
-
-    def error_from(target: float) -> float:
-        return mean(abs((each.trimmed_mean or inf) - target) for each in simulation.estimates())
-
-    tallies = [t for node in simulation.nodes if isinstance(t := node.round.tallies[METRIC], Tally)]
-    while simulation.exchanges < _MOST_EXCHANGES_PER_NODE * size:
-        simulation.run(until=_DAY - 1, exchanges=simulation.exchanges + 2 * size)
-        if len({tally.census.digest for tally in tallies}) == 1:
-            end = fmean(city.readings, weights=[sum(tally.weights.values()) for tally in tallies])
-            if error_from(end) <= ERROR:
-                break
-    return (
-        graph,
-        f"{size:,}",
-        f"{simulation.exchanges / size:,.0f}",
-        f"{simulation.bytes / size / 1000:,.0f}",
-        f"{_bytes_held(tallies[0]) / 1000:,.0f}",
-        f"{tallies[0].census.count:,}",
-        f"{error_from(city.truth.trimmed_mean):.4f}",
-    )
+    return City(numbered_graph("Watts–Strogatz", size), temperatures).broken(size // 10, 100, 0)
 
 
-def _bytes_held(tally: Tally) -> int:
-    """Simulated nodes share their walkers, so this weighs a copy, as a daemon would hold it."""
-    frozen = pickle.dumps(tally)
+def _others(count: int, rng: Random) -> Iterator[Member]:
+    names = [f"far{k}" for k in range(count)]
+    for name in names:
+        origin, sensors = draw_origin(name, rng), (Sensor(METRIC, unit="°C"),)
+        card = Card(origin, 1, name, sensors=sensors, links=tuple(rng.sample(names, 4)))
+        yield Member(Entry(origin, 1, readings=(round(rng.gauss(13, 1), 2),)), card)
+
+
+def _arrive(node: Node, walkers: list[Member]) -> None:
+    """As from a neighbour outside the district, which keeps a roster for as long as this node."""
+    if node.roster.is_active:
+        taken = [each for each in walkers if node.roster.roll.would_take(each.entry)]
+        for member in taken:
+            node.roster.spread.add(member)
+        node.round.enrol(taken)
+    else:
+        bare = tuple((entry.origin, entry.readings[0] or 0.0) for entry, _ in walkers)
+        node.round.accept(NOBODY, {METRIC: Parcel(0, 0, 0, False, bare, None)})
+
+
+def _steady_round(
+    simulation: Simulation, size: int, begin: Callable[[], None] = lambda: None
+) -> Cost:
+    gc.disable()  # each pass would walk millions of walkers
+    for number in range(3):
+        if number == 2 and not simulation.nodes[0].roster.is_active:
+            break  # with no cards to spread, the second was steady already
+        exchanges, sent = simulation.exchanges, simulation.bytes
+        begin()
+        simulation.run(until=(number + 1) * _ROUND - 1e-6)
+    nodes, node = len(simulation.nodes), simulation.nodes[1]
+    exchanges, sent = simulation.exchanges - exchanges, simulation.bytes - sent
+    counted = min(estimate.nodes or 0 for estimate in simulation.estimates())
+    gc.enable()
+    return Cost(size, exchanges / nodes, sent / nodes, _bytes_held(node), counted)
+
+
+def _bytes_held(node: Node) -> int:
+    """Simulated nodes share their cards, so this weighs a copy, as a daemon would hold it."""
+    frozen = pickle.dumps((node.roster, node.round, node.results))
+    gc.collect()  # empties the lists of free tuples, whose reuse would go unseen
     tracemalloc.start()
     copy = pickle.loads(frozen)
+    gc.collect()
     held, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     del copy
     return held
 
 
-def papers_experiment(graph: str, profile: Profile, seed: int) -> float:
-    """The mean error after 80,000 exchanges on the values 1…500, a tenth of them times ten."""
-    rng = Random(seed)
-    values = [
-        10.0 * x if k < 50 else float(x) for k, x in enumerate(rng.sample(range(1, 501), 500))
-    ]
-    rng.shuffle(values)
-    city = City(_graph(graph, 500), values)
-    settings = Settings(Terms(profile=profile, round_seconds=_DAY), nodes=500)
-    simulation, truth = Simulation(city, settings, seed), city.truth.trimmed_mean
-    simulation.run(until=_DAY - 1, exchanges=80_000)
-    return mean(abs((each.trimmed_mean or 0.0) - truth) for each in simulation.estimates())
+def _row(nodes: int, exchanges: float, sent: float, held: float, counted: int) -> list[str]:
+    return [f"{each:,.0f}" for each in (nodes, exchanges, sent / 1e3, held / 1e3, counted)]
 
 
 def main() -> int:
     goals = []
-    with ProcessPoolExecutor(2) as pool:
-        for graph, most in (("Watts–Strogatz", 0.01), ("Grid", 0.2)):
-            ours = mean(pool.map(partial(papers_experiment, graph, "exact"), SEEDS))
-            papers = mean(pool.map(partial(papers_experiment, graph, "paper"), SEEDS))
-            print(f"{graph}, 500 nodes: error {ours:.2g}, and {papers:.3g} with the paper's rules")
-            goals.append((f"{graph}: error over the paper's", ours / papers, most))
-    # The largest runs take 4 GB each, which only the end of a process gives back.
-    with ProcessPoolExecutor(2, max_tasks_per_child=1) as pool:
-        header = "Graph", "Nodes", "Exchanges", "Sent, kB", "State, kB", "Count", "Mean error"
-        report.table(header, pool.map(cost, *zip(*product(SIZES, GRAPHS), strict=True)))
+    for simulate in district, whole_network:
+        name = simulate.__name__.replace("_", " ")
+        small, full, past, far = costs = [simulate(size) for size in SIZES]
+        header = f"Nodes ({name})", "Exchanges", "Sent, kB", "State, kB", "Count"
+        report.table(header, starmap(_row, costs))
+        growth = full.nodes / small.nodes
+        goals += [
+            (f"{name}: growth of bytes up to the cap", full.sent_bytes / small.sent_bytes, growth),
+            (f"{name}: of memory", full.held_bytes / small.held_bytes, growth),
+            (f"{name}: growth of bytes past it", far.sent_bytes / past.sent_bytes, _FLAT),
+            (f"{name}: of memory", far.held_bytes / past.held_bytes, _FLAT),
+            (f"{name}: worst miscount", max(abs(c.counted / c.nodes - 1) for c in costs), 0.15),
+        ]
     return report.goals(*goals)

@@ -27,7 +27,7 @@ _OTHER_METRICS = {"humidity": (60, 5, 1), "pressure": (1013, 2, 2), "pm2_5": (12
 class Simulation(VirtualNetwork):
     def __init__(self, city: City, settings: Settings, seed: int, metrics: int = 1) -> None:
         self.bytes = 0
-        readings = _with_other_metrics(city.readings, metrics - 1, Random(seed))
+        readings = with_other_metrics(city.readings, metrics - 1, Random(seed))
         super().__init__(city.graph.edges, readings, settings, seed, on_exchange=self._count)
 
     def estimates(self) -> Iterator[Estimate]:
@@ -39,19 +39,19 @@ class Simulation(VirtualNetwork):
 
 
 def bytes_per_node_and_round(city: City, seed: int, metrics: int = 1) -> float:
-    """At the default settings. The first round is left out, since it opens the links."""
+    """At the default settings. The first two rounds open the links and spread the cards."""
     settings = Settings()
     simulation, length = Simulation(city, settings, seed, metrics), settings.terms.round_seconds
-    simulation.run(until=length)
-    before = simulation.bytes
     simulation.run(until=2 * length)
+    before = simulation.bytes
+    simulation.run(until=3 * length)
     for node in simulation.nodes:
         assert all(result.estimate.settled for result in node.results.newest.values())
         assert len(node.results.newest) == metrics
     return (simulation.bytes - before) / len(city.graph)
 
 
-def _with_other_metrics(
+def with_other_metrics(
     temperatures: Sequence[float], count: int, rng: Random
 ) -> list[Mapping[str, float]]:
     others = list(_OTHER_METRICS.items())[:count]
