@@ -11,7 +11,7 @@ import io
 import re
 import sys
 from collections.abc import Mapping, Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from gossipd import __version__
 from gossipd.errors import InputError
@@ -45,6 +45,11 @@ _NOT_ON_A_NODE = "networkx", "numpy", "tomlkit"
 
 class _Parser(argparse.ArgumentParser):
     examples: Mapping[str, str] = EXAMPLES
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        # Or a southern position, such as -33.9,18.4, would be taken for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def format_help(self) -> str:
         """An epilog would not do: argparse wraps it, and a broken line cannot be pasted."""

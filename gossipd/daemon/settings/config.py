@@ -219,7 +219,7 @@ def _parse(option: Option, where: str, given: object) -> Any:
 
 def parse_value(kind: Kind, where: str, given: object) -> Any:
     if kind is POSITION and isinstance(given, list):
-        given = ",".join(map(str, given))
+        given = "; ".join(map(str, given))
     if not isinstance(given, str | int | float):
         raise InputError(f"{where} is not a single value; it must be {kind.allowed}")
     try:

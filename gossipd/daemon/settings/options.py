@@ -61,12 +61,22 @@ def _switch(text: str) -> bool:
 
 
 def _position(text: str) -> tuple[float, float]:
-    latitude, longitude = map(
-        float, re.split(r"\s*[,;\s]\s*", text.replace("−", "-").strip(" ([])"))
-    )
-    if not (abs(latitude) <= 90 and abs(longitude) <= 180):
+    """Also as maps show one, such as 47°33'36"N 7°35'24"E."""
+    from gossipd.formats.coordinates import parse_pair
+
+    # In a table 47,7 is one number, but here two are due.
+    text = re.sub(r"^([+-]?\d+),([+-]?\d+)$", r"\1, \2", text.strip())
+    east, west = parse_pair(text), parse_pair(text, o_is_west=True)
+    if east is None or east != west:
         raise ValueError(text)
-    return latitude, longitude
+    return east
+
+
+def _path(text: str) -> Path:
+    """An empty one, as from a variable that is not set, would be the working folder."""
+    if not text or "\0" in text:
+        raise ValueError(text)
+    return Path(text)
 
 
 def _is_unit(text: str) -> bool:
@@ -102,8 +112,8 @@ def _outlet(text: str) -> object:
 
 
 SWITCH = Kind("", "true or false", _switch)
-PATH = Kind("PATH", "a path", _checked(Path, lambda path: "\0" not in str(path)))
-POSITION = Kind("LAT,LON", "LAT,LON in degrees with a decimal point, as in 47.56,7.59", _position)
+PATH = Kind("PATH", "a path", _path)
+POSITION = Kind("LAT,LON", "LAT,LON in degrees, as in 47.56,7.59 or 33.9S,18.4E", _position)
 _NAME = Kind("NAME", f"1 to {limits.MAX_NAME_LENGTH} printable characters", _checked(str, is_name))
 _LISTENER = Kind("HOST:PORT", "HOST:PORT or [IPv6]:PORT, with a port up to 65535", Address.parse)
 _PEER = Kind(

@@ -1,5 +1,6 @@
 import pytest
 
+from gossipd.cli.main import main
 from gossipd.daemon.settings.config import load_config, misspelt_variables
 from gossipd.daemon.settings.options import OPTIONS
 from gossipd.errors import InputError
@@ -165,3 +166,30 @@ def test_only_a_variable_that_is_nearly_a_setting_gets_a_warning():
     warnings = list(misspelt_variables(dict.fromkeys([*wrong, *others], "s3same")))
     assert [each.split()[-1] for each in warnings] == [f"GOSSIPD_{it}?" for it in wrong.values()]
     assert "s3same" not in "".join(warnings)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        *('"-33.5,18"', '"−33.5, 18"', '"-33,5;18,0"', '"(-33.5 18)"', "[-33.5, 18]"),
+        *('"33.5° S, 18° E"', """"33°30'S 18°0'E\""""),
+    ],
+)
+def test_a_position_as_people_write_it(tmp_path, given):
+    assert from_toml(tmp_path, f"position = {given}").position == (-33.5, 18)
+
+
+@pytest.mark.parametrize("given", ["47.5", "91,0", "nan,1", "1_0,2", "47.5,7.5,260", "48N 2O", ""])
+def test_what_is_no_position_or_might_be_two_is_refused(given):
+    with pytest.raises(InputError, match=r"--position is .*; it must be LAT,LON"):
+        load_config({"position": given}, {})
+
+
+@pytest.mark.parametrize("given", ["-33.9,18.4", "-33,18", "0,0", "1e-05,-7"])
+def test_a_southern_position_is_not_taken_for_a_flag(given):
+    assert main(["run", "--check", "--position", given]) == 0
+
+
+def test_an_empty_state_dir_is_not_the_working_folder():
+    with pytest.raises(InputError, match="--state-dir is ''"):
+        load_config({"state_dir": ""}, {})
