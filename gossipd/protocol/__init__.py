@@ -4,10 +4,13 @@ Nothing here does I/O, reads a clock or owns a source of randomness: the daemon 
 hand those in, and so drive the same code. Read in this order:
 
     census, sums, tally   one metric in one round: GoRank, GoTrim, and the two together
-    evidence              when a node may say that it is right
+    roster                who is there, and the check that all have been heard
+    evidence              when a node may say that it is right, where there is no such check
+    publishing, results   what it then says
     paper                 the same steps exactly as the paper has them
     rounds, links         time without a shared clock, and exchanges that count once
     callers, survey       who has called, and whose word counts
+    pacing                when to call, and whom
     node                  all of it behind five calls
     messages, wire, auth  what travels
 
