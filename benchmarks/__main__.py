@@ -8,6 +8,7 @@ import sys
 
 NAMES = (
     "network",
+    "certified",
     "overhead",
     "hardship",
     "exchanges",
@@ -32,7 +33,7 @@ _ALONE = "unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up &
 def run(name: str) -> bool:
     print(f"\n{name}", flush=True)
     program = f"from benchmarks.{name} import main; raise SystemExit(main())"
-    prefix = _ALONE if name in ("network", "overhead") else ()
+    prefix = _ALONE if name in ("network", "certified", "overhead") else ()
     return subprocess.run([*prefix, sys.executable, "-u", "-c", program]).returncode == 0
 
 

@@ -78,10 +78,13 @@ def daemons(
     *flags: str,
     node_flags: Mapping[int, Sequence[str]] | None = None,
     release: Installation = CHECKOUT,
+    is_certified: bool = False,
 ) -> Iterator[Daemons]:
     """Late in a round, once every link is open."""
     readings = dict(enumerate(city.readings))
     with Cluster(city.graph, readings, flags=flags, node_flags=node_flags) as cluster:
+        if is_certified:
+            cluster.certify(Terms())
         for node in cluster:
             node.program = release.program
         before = sent_bytes()
