@@ -9,6 +9,7 @@ import networkx as nx
 from benchmarks import relays, report
 from benchmarks.city import City
 from gossipd.cluster.processes import Cluster, Json
+from gossipd.cluster.truth import Truth
 
 LINE, LINE_ROUND, LINE_ROUNDS = 60, 30, 3
 LOSS, LOSSY_ROUNDS = 0.3, 20
@@ -33,14 +34,19 @@ async def _failed_rounds(cluster: Cluster, city: City, rounds: int) -> int:
     for node, history in enumerate(await asyncio.to_thread(ask, city.graph, "/v1/history")):
         results = {each["round"]: each for each in history["rounds"]}
         for number in range(first, first + rounds):
-            result = results.get(number)
-            if (
-                not (result and result["settled"])
-                or truth.mistake(node, result)
-                or abs(result["trimmed_mean"] - truth.trimmed_mean) > _ERROR
-            ):
+            if mistake := _mistake(truth, node, results.get(number)):
+                print(f"round {number}: node {node} {mistake}")
                 failed.add(number)
     return len(failed)
+
+
+def _mistake(truth: Truth, node: int, result: Json | None) -> str | None:
+    if mistake := truth.mistake(node, result):
+        return mistake
+    assert result is not None
+    if abs(result["trimmed_mean"] - truth.trimmed_mean) > _ERROR:
+        return "is not exact"
+    return None if result["settled"] else "has not settled"
 
 
 def _city(graph: nx.Graph) -> City:

@@ -42,7 +42,8 @@ def watch(
             if node not in liars and (mistake := truth.mistake(node, estimates.get(node)))
         }
         yield Poll(estimates, mistakes, min(max(begun), FULL_ROUNDS))
-        if not mistakes or min(begun) > FULL_ROUNDS or time.monotonic() > deadline:
+        is_over = min(begun) > FULL_ROUNDS and not liars  # who can make a new node's rounds jump
+        if not mistakes or is_over or time.monotonic() > deadline:
             return
         time.sleep(max(_POLL_SECONDS, _POLL_SECONDS_PER_NODE * len(cluster)))
 

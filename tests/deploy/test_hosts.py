@@ -35,4 +35,4 @@ def test_the_manual_has_prometheus_scrape_addresses():
 
 def test_the_manual_says_that_the_units_memory_limit_needs_a_kernel_option():
     assert "MemoryMax=" in (ROOT / "deploy/gossipd.service").read_text()
-    assert "cgroup_enable=memory" in (ROOT / "docs/guides/raspberry-pi.md").read_text()
+    assert "cgroup_enable=memory" in (ROOT / "docs/reference/package.md").read_text()

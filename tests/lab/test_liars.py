@@ -65,6 +65,10 @@ def test_a_slice_of_schedules_keeps_the_promise(capsys):
     assert main(["--liars", "--schedules", "12", "--jobs", "1"]) == 0, capsys.readouterr().out
 
 
+def test_a_seat_may_be_revoked_while_its_walker_is_in_dispute():
+    assert LiarsJudge(draw_plot(611)).run().failure is None
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("defence", WITHOUT)
 def test_it_fails_without(defence, monkeypatch):

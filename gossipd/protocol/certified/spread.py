@@ -92,7 +92,7 @@ class Spread:
         if peer is None:
             return head
         plain = self._plain(peer)
-        due = self._due(peer) if knows_has else self._due(peer) & ~plain | peer.disputed
+        due = self._due(peer) & (book.everything if knows_has else ~plain | peer.disputed)
         with_card = peer.wants | book.new_cards & plain & ~peer.disputed
         parcels = {seat: self._parcel(seat, with_card, room) for seat in each_slot(due)}
         waiting = peer.waiting & due or due

@@ -106,7 +106,8 @@ class Ties:
         """Whether a listed peer, a new caller or an old neighbour may yet make a tie."""
         if now - self._started >= self._settings.patience:
             return False
-        is_alone = not self.by_name and now - self._started < self._settings.short_patience
+        wait = min(self._settings.short_patience, self._settings.terms.round_seconds / 2)
+        is_alone = not self.by_name and now - self._started < wait
         if is_alone or not self.by_name.keys() >= set(inherited):
             return True
         knocked_since = now - self._settings.patience

@@ -77,8 +77,10 @@ async def test_neither_rounds_nor_a_neighbours_restarts_wear_the_disk(start, tmp
         await nodes["c"].stop()
         nodes["c"] = await start(id="c", source=["const:2"], peer=[nodes["b"].address])
         await rounds_pass(nodes["a"], 1)
-    await nodes["a"].stop()
     assert (writes, [each.name for each in tmp_path.iterdir()]) == ([], ["roster"])
+    written = (tmp_path / "roster").stat().st_mtime_ns
+    await nodes["a"].stop()
+    assert (tmp_path / "roster").stat().st_mtime_ns == written
 
 
 async def test_without_it_nothing_is_written(start, tmp_path, monkeypatch):

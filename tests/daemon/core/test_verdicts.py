@@ -42,7 +42,7 @@ class Run:
             summary = summarize(sorted(row), 0.2, usual_metric(KEY))
             estimate = Estimate(row[0], None, len(row), None, summary.kept_mean, None, summary)
             result = Result(KEY, number, self._now, estimate, None, 0, 0, majority=majority)
-            self.verdicts.note(result, SimpleNamespace(started=self._now, readings={KEY: row[0]}))
+            self.verdicts.note(result, self._now, {KEY: row[0]})
             self.casebook.note(self._now, self.verdicts.cases)
             self.writes += not self.folder.is_saved(FILE)
             await self.folder.close()
