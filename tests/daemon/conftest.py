@@ -19,7 +19,8 @@ def key_file(tmp_path):
 
     def write(*keys):
         path = tmp_path / f"{'-'.join(keys)}.key"
-        path.write_text("".join(f"{key * 32}\n" for key in keys))
+        if not path.exists():  # a node that is starting may be reading it
+            path.write_text("".join(f"{key * 32}\n" for key in keys))
         return str(path)
 
     return write
