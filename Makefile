@@ -42,9 +42,10 @@ fleet: $(VENV)/.dev  ## Try the package in booted roots of Debian 12 and 13
 arm: $(VENV)/.dev  ## Install the package in emulated ARM roots, and check it against native nodes
 	PATH="$(CURDIR)/$(BIN):$$PATH" deploy/check-arm.sh
 
-faults: $(VENV)/.base  ## Simulate 10,000 schedules of faults, and 2,000 with liars
+faults: $(VENV)/.dev  ## Simulate 10,000 schedules of faults, 2,000 with liars, and liars in Basel
 	$(BIN)/python -m gossipd.lab.faults --schedules 10000
 	$(BIN)/python -m gossipd.lab.faults --schedules 2000 --liars
+	$(PYTEST) tests/lab/check_basel.py
 
 fuzz: $(VENV)/.fuzz  ## Fuzz all that a node decodes, for twenty minutes
 	$(BIN)/python tests/fuzz/fuzz_wire.py -max_total_time=600

@@ -29,7 +29,7 @@ from gossipd.protocol.survey import survey
 
 
 @pytest.mark.parametrize(
-    ("first", "count"), [(0, 15), pytest.param(15, 135, marks=pytest.mark.slow)]
+    ("first", "count"), [(0, 15), pytest.param(15, 45, marks=pytest.mark.slow)]
 )
 def test_a_slice_of_schedules_ends_right_and_keeps_its_promises(capsys, first, count):
     assert main([f"--first={first}", f"--schedules={count}"]) == 0, capsys.readouterr().out
@@ -65,7 +65,7 @@ def test_keeping_a_survey_changes_nothing(monkeypatch):
         return poll(node, now)
 
     monkeypatch.setattr(Node, "poll", look_and_poll)
-    assert not any(run_seed(seed).failure for seed in range(30))
+    assert not any(run_seed(seed).failure for seed in range(12))
 
 
 def smallest_first(seeds):

@@ -1,7 +1,5 @@
 """A slice of the simulator with liars, and proof that it fails without each defence."""
 
-from dataclasses import replace
-
 import networkx as nx
 import pytest
 
@@ -10,13 +8,10 @@ from gossipd.lab.faults.liars.judge import LiarsJudge
 from gossipd.lab.faults.liars.plot import draw_plot, plot_on
 from gossipd.lab.faults.liars.tricks import Trick
 from gossipd.lab.faults.scenario import Weather
-from gossipd.planning.stations import FileOptions, read_stations
-from gossipd.planning.topology import connect
 from gossipd.protocol.certified import clock, count, spread, voice
 from gossipd.protocol.certified.book import Book
 from gossipd.protocol.certified.trust import Certificate, Charter
 from gossipd.protocol.certified.walkers import CertifiedCard, Signed
-from gossipd.protocol.settings import Settings, Terms
 
 
 def yes(*_):
@@ -77,14 +72,3 @@ def test_it_fails_without(defence, monkeypatch):
     assert LiarsJudge(plot).run().failure is None
     monkeypatch.setattr(*patch)
     assert words in LiarsJudge(plot).run().failure
-
-
-@pytest.mark.slow
-def test_21_colluding_liars_in_basel_with_every_trick(basel):
-    city = connect(read_stations(basel, FileOptions(id_column="Name")).stations)
-    graph = nx.convert_node_labels_to_integers(city.graph)
-    plot = plot_on(graph, 0, 0.2, 21, frozenset(Trick), Weather())
-    short = Settings(Terms(round_seconds=20.0))  # a flood keeps every node busy all round
-    verdict = LiarsJudge(replace(plot, scenario=replace(plot.scenario, settings=short))).run()
-    assert verdict.failure is None
-    assert verdict.promises >= 2 * 84
