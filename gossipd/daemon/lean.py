@@ -1,22 +1,23 @@
-"""Imports aiohttp without the part that a node never uses."""
+"""Imports aiohttp without the parts that a node never uses."""
 
 import importlib
 import os
 
-_CERTIFICATES = "SSL_CERT_FILE"
+_WHILE_IMPORTING = {
+    # aiohttp parses every root certificate and keeps them, 2 MB, and a node makes no HTTPS call.
+    "SSL_CERT_FILE": os.devnull,
+    # Its few lists of handlers need no speed, and the extension brings the C++ library: 1 MB.
+    "FROZENLIST_NO_EXTENSIONS": "1",
+}
 
 
 def import_aiohttp() -> None:
-    """aiohttp parses every root certificate as it is imported, and keeps them: 2 MB.
-
-    A node makes no HTTPS call. MQTT over TLS loads its own, so the variable is put back.
-    """
-    before = os.environ.get(_CERTIFICATES)
-    os.environ[_CERTIFICATES] = os.devnull
+    """The variables are put back, since MQTT over TLS loads certificates of its own."""
+    before = {name: os.environ[name] for name in _WHILE_IMPORTING if name in os.environ}
+    os.environ.update(_WHILE_IMPORTING)
     try:
         importlib.import_module("aiohttp")
     finally:
-        if before is None:
-            del os.environ[_CERTIFICATES]
-        else:
-            os.environ[_CERTIFICATES] = before
+        for name in _WHILE_IMPORTING:
+            del os.environ[name]
+        os.environ.update(before)

@@ -19,3 +19,8 @@ def test_no_root_certificate_is_kept_and_the_variable_is_put_back(file):
     env |= {"SSL_CERT_FILE": file} if file else {}
     output = subprocess.check_output([sys.executable, "-c", PROGRAM], env=env, text=True)
     assert output == f"0 {file}\n"
+
+
+def test_no_extension_is_loaded_for_the_lists_of_handlers():
+    program = f"{PROGRAM}import sys; print('frozenlist._frozenlist' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", program]).split()[-1] == b"False"
