@@ -1,7 +1,6 @@
 """A slice of the fault simulator, and proof that it can fail."""
 
 from dataclasses import replace
-from math import inf
 from random import Random
 
 import networkx as nx
@@ -46,6 +45,7 @@ def test_a_seed_replays_exactly():
         pytest.param(502, id="a node that was given up comes back over a slow link"),
         pytest.param(453, id="a node in a crash loop keeps calling"),
         pytest.param(2156, id="a flapping link brings one walker and not the next"),
+        pytest.param(572, id="a leaf hears nothing for half a round"),
     ],
 )
 def test_schedules_that_tempt_a_false_promise_or_an_endless_wait(seed):
@@ -117,7 +117,8 @@ WITHOUT = {
     "waiting for new ties": (573, "left out", (Ties, "may_grow", never)),
     "giving up a tie": (9, "did not settle", (Ties, "give_up_failed", never)),
     "giving up a silent tie": (29, "did not settle", (Ties, "_is_silent", never)),
-    "patience with a tie": (8, "left out", (Ties, "_deadline", lambda *_: -inf)),
+    "patience with a tie": (8, "left out", (Ties, "_is_silent", always)),
+    "a reprieve": (9039, "left out", (Ties, "_reprieve", lambda *_: 0.0)),
     "trying an overdue tie": (HUB, "has a count of", (Ties, "is_overdue", never)),
     "noticing a node without a card": (1380, "left out", (Ties, "met_stranger", never)),
     "telling a restart from a clone": (14, "twice", (roster, "may_count_twice", never)),
@@ -132,7 +133,7 @@ WITHOUT = {
         (Roll, "bequeath", lambda *_: []),
     ),
     "naming an id whose card never came": (
-        1531,
+        4526,
         "neither counted nor named",
         (roster, "members_of", lambda roll, own: list(roll.latest()) or [own]),
     ),

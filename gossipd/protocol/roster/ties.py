@@ -5,7 +5,7 @@ called. It stays through failures, so cards do not churn: a tie that holds up a 
 for that round alone.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -23,6 +23,9 @@ _IDLE_ROUNDS = 20
 
 _MOST_RUNS = 2
 """More in a row, none of which brings a walker, are a crash loop."""
+
+_FAIR_TRIES = 10
+"""Failed calls that prove a silence. Late replies stretch each, so a deadline may come first."""
 
 _MOST = MAX_CALLERS + MAX_PEERS
 
@@ -90,7 +93,6 @@ class Ties:
     def met_stranger(self, now: float, name: str, origin: int) -> None:
         if origin in self._strangers or len(self._strangers) < _MOST:
             self._strangers[origin] = name, now
-        self.by_name.pop(name, None)
         self.given_up.discard(name)
 
     @property
@@ -144,12 +146,21 @@ class Ties:
             ):
                 self.given_up.add(name)
 
-    def _is_silent(self, now: float, tie: Tie, ways: Iterable[Link]) -> bool:
-        if now < self._deadline(tie):
+    def _is_silent(self, now: float, tie: Tie, ways: Sequence[Link]) -> bool:
+        if now < self._deadline(tie) or now < self._started + self._reprieve(tie, ways):
             return False
         since = max(tie.last_word, self._started)
         # A node with many peers may not have got round to calling.
         return all(link.failures or (link.last_success or -inf) > since for link in ways)
+
+    def _reprieve(self, tie: Tie, ways: Iterable[Link]) -> float:
+        """How far into the round a tie is kept, whatever its deadline."""
+        span = min(2 * self._settings.patience, self._settings.terms.round_seconds)
+        if tie.is_suspect:
+            return 0.0
+        if len(self.by_name) == len(self.given_up) + 1:
+            return 0.9 * span  # a node that would be left alone keeps nobody waiting
+        return 0.75 * span if any(link.failures < _FAIR_TRIES for link in ways) else 0.0
 
     def _is_dead(self, tie: Tie, ways: Iterable[Link]) -> bool:
         """Calls that fail are enough if the host refuses them, or if it was gone already."""
