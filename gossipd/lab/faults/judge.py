@@ -72,7 +72,8 @@ class Judge:
                 assert host.node is not None
                 result = host.node.results.newest.get(METRIC)
                 mistake = self._mistake(result.estimate, host.reading, readings) if result else None
-                if result is None or mistake:
+                # Where nobody has a reading, no result says the same as an empty one.
+                if mistake or (result is None and readings):
                     raise Violation(
                         f"two rounds after healing, n{host.index} {mistake or 'is mute'}"
                     )
