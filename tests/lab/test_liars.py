@@ -1,9 +1,12 @@
 """A slice of the simulator with liars, and proof that it fails without each defence."""
 
+from dataclasses import replace
+
 import networkx as nx
 import pytest
 
 from gossipd.lab.faults.__main__ import main
+from gossipd.lab.faults.actions import Action, Fault
 from gossipd.lab.faults.liars.judge import LiarsJudge
 from gossipd.lab.faults.liars.plot import draw_plot, plot_on
 from gossipd.lab.faults.liars.tricks import Trick
@@ -35,6 +38,20 @@ def only_in_step(self, page, since, member=count.Count._member):
 RING = plot_on(nx.cycle_graph(9), 1, 0.25, 1, frozenset([Trick.TWO_FACED]), Weather())
 """The two readings meet only at the far side."""
 
+
+def run_apart():
+    """Two nodes start rounds after the other four, and are joined to them later still."""
+    plot = plot_on(nx.path_graph(6), 1, 0.25, 0, frozenset(), Weather())
+    length, bridge = plot.scenario.settings.terms.round_seconds, ((3, 4), (4, 3))
+    faults = (
+        Fault(0, Action.CUT, bridge),
+        Fault(0, Action.BOOT, (0, 1, 2, 3)),
+        Fault(2.5 * length, Action.BOOT, (4, 5)),
+        Fault(4 * length, Action.MEND, bridge),
+    )
+    return replace(plot, scenario=replace(plot.scenario, faults=faults, healed_at=4 * length))
+
+
 WITHOUT = {
     "signed walkers": (32, "left out", (Signed, "is_genuine", yes)),
     "signed certificates": (0, "does not exist", (Certificate, "is_from", yes)),
@@ -51,8 +68,8 @@ WITHOUT = {
     "digests": (RING, "has not named", (spread.Spread, "_differs", no)),
     "a bitmap for each peer": (4, "left out", (spread.Spread, "hear", believe_any_bitmap)),
     "a limit on being drawn on": (5, "rushed", (clock, "SLACK", 100.0)),
-    "the median": (125, "left out", (clock, "median_high", lambda leads: 0.0)),
-    "counting those out of step": (132, "left out", (count.Count, "_member", only_in_step)),
+    "the median": (run_apart(), "has not settled", (clock, "median_high", lambda leads: 0.0)),
+    "counting those out of step": (782, "left out", (count.Count, "_member", only_in_step)),
 }
 
 
@@ -62,6 +79,11 @@ def test_a_slice_of_schedules_keeps_the_promise(capsys):
 
 def test_a_seat_may_be_revoked_while_its_walker_is_in_dispute():
     assert LiarsJudge(draw_plot(611)).run().failure is None
+
+
+@pytest.mark.slow
+def test_the_reply_to_an_overtaken_request_is_not_taken_as_delivered():
+    assert LiarsJudge(draw_plot(1449)).run().failure is None
 
 
 @pytest.mark.slow

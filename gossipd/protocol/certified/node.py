@@ -13,7 +13,7 @@ from gossipd.protocol.certified.book import Book
 from gossipd.protocol.certified.clock import Clock
 from gossipd.protocol.certified.count import RECENT, Count
 from gossipd.protocol.certified.report import AGE_STEPS, Report
-from gossipd.protocol.certified.spread import Peer, Spread, seats_of
+from gossipd.protocol.certified.spread import Peer, Spread
 from gossipd.protocol.certified.trust import Charter, Credential, Identity
 from gossipd.protocol.certified.voice import EARLY, Voice
 from gossipd.protocol.events import (
@@ -220,7 +220,7 @@ class CertifiedNode:
         links = self.links.values()
         calls_back = any(link.peer is peer and link.failing_since == inf for link in links)
         reply = self._report(now, peer, calls_back=calls_back, knows_has=True)
-        peer.last_reply = seats_of(reply.walkers)
+        self._spread.note_reply(peer, request, reply)
         return reply
 
     # Either side of an exchange

@@ -48,6 +48,8 @@ class Peer:
     waiting: int = 0
     """Those that did not fit, and go before any that have come due since."""
     last_reply: int = 0
+    last_request: tuple[int, int] = (0, 0)
+    """Its round and age."""
     repairs: int = 0
 
 
@@ -112,8 +114,16 @@ class Spread:
         wants, peer.wanted = self._wanted(peer), {}
         return head._replace(has_more=bool(due), wants=wants, walkers=tuple(walkers))
 
-    def take_back(self, peer: Peer, request: Report) -> None:
-        peer.carried &= ~seats_of(request.walkers)
+    def note_reply(self, peer: Peer, request: Report, reply: Report) -> None:
+        """If a later request has overtaken this one, the peer no longer waits for the reply."""
+        before, peer.last_request = peer.last_request, (request.round, request.age)
+        if peer.last_request < before:
+            self.take_back(peer, reply)
+        else:
+            peer.last_reply = seats_of(reply.walkers)
+
+    def take_back(self, peer: Peer, report: Report) -> None:
+        peer.carried &= ~seats_of(report.walkers)
         peer.has_more = True
 
     def _parcel(self, seat: int, with_card: int, room: int) -> list[Item]:
