@@ -10,13 +10,16 @@ pytestmark = pytest.mark.slow
 async def test_one_nodes_messages_make_a_device_of_each_member(home_assistant, mosquitto, start):
     nodes = await start_village(start, mqtt=f"{mosquitto.url}?members=true")
     shows = home_assistant.shows
-    broken = await shows(HOSTILE, {"Temperature verdict": "wild", "Temperature reading": "70.7"})
+    present = {"Present": "on"}  # each entity comes to life by itself
+    wild = {"Temperature verdict": "wild", "Temperature reading": "70.7"}
+    broken = await shows(HOSTILE, present | wild)
     assert broken["Temperature verdict"]["evidence"].startswith("read 70.7 while")
     assert broken["Temperature reading"]["unit_of_measurement"] == "°C"
     assert (broken["Present"]["latitude"], broken["Present"]["longitude"]) == (0, 4)
     await shows("mill", {"Wind@roof reading": "4.0", "Wind@yard verdict": "ok"})
     await shows("relay", {"Present": "on", "Temperature reading": None})
-    school = await shows("school", {"Temperature reading": "22.0", "Rain reading": "unknown"})
+    dry = {"Temperature reading": "22.0", "Rain reading": "unknown"}
+    school = await shows("school", present | dry)
     assert "push gives no rain" in school["Present"]["problems"][0]
     await shows("hall", {"Temperature trimmed mean": "21.5", "Temperature cut off": "off"})
     assert (await home_assistant.devices()).keys() == SOURCES.keys()
@@ -39,7 +42,8 @@ async def test_a_restart_leaves_no_old_entity_and_a_silent_node_expires(
     sources = ["const:21.5", "wind_direction=const:350", "pm2.5=const:3"]
     before = await start(source=sources, mqtt=mosquitto.url, **FAST)
     states = {"Temperature reading": "21.5", "Wind_direction median": "350.0"}
-    entities = await home_assistant.shows("node", states | {"Pm2.5 settled": "on"})
+    dust = {"Pm2.5 settled": "on", "Pm2.5 reading": "3.0"}
+    entities = await home_assistant.shows("node", states | dust)
     assert entities["Temperature reading"]["device_class"] == "temperature"
     assert entities["Pm2.5 reading"]["unit_of_measurement"].endswith("g/m³")
     assert "state_class" not in entities["Wind_direction median"]
