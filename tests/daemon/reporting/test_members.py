@@ -61,6 +61,7 @@ async def test_prometheus_answers_each_query_of_the_dashboard_from_one_node(star
         promtool("check", "metrics", given=await scrape(hall, "?members=true"))
 
         await nodes["mill"].stop()
+        await ask(f"({of_a_part}) == 21")  # the round in which it stops may still count it
         assert values(await ask(of_a_part), "metric") == {"temperature": 21}
         await ask('ALERTS{alertname="GossipdCutOff"}')
 
