@@ -43,9 +43,10 @@ arm: $(VENV)/.dev  ## Install the package in emulated ARM roots, and check it ag
 	PATH="$(CURDIR)/$(BIN):$$PATH" deploy/check-arm.sh
 
 faults: $(VENV)/.dev  ## Simulate 10,000 schedules of faults, 2,000 with liars, and liars in Basel
-	$(BIN)/python -m gossipd.lab.faults --schedules 10000
-	$(BIN)/python -m gossipd.lab.faults --schedules 2000 --liars
-	$(PYTEST) tests/lab/check_basel.py
+	status=0; \
+	$(BIN)/python -m gossipd.lab.faults --schedules 10000 || status=1; \
+	$(BIN)/python -m gossipd.lab.faults --schedules 2000 --liars || status=1; \
+	$(PYTEST) tests/lab/check_basel.py && exit $$status
 
 fuzz: $(VENV)/.fuzz  ## Fuzz all that a node decodes, for twenty minutes
 	$(BIN)/python tests/fuzz/fuzz_wire.py -max_total_time=600
