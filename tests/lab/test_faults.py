@@ -1,6 +1,7 @@
 """A slice of the fault simulator, and proof that it can fail."""
 
 from dataclasses import replace
+from math import inf
 from random import Random
 
 import networkx as nx
@@ -65,7 +66,7 @@ def test_keeping_a_survey_changes_nothing(monkeypatch):
         return poll(node, now)
 
     monkeypatch.setattr(Node, "poll", look_and_poll)
-    assert not any(run_seed(seed).failure for seed in range(12))
+    assert not any(run_seed(seed).failure for seed in range(30))
 
 
 def smallest_first(seeds):
@@ -117,7 +118,7 @@ WITHOUT = {
     "waiting for new ties": (573, "left out", (Ties, "may_grow", never)),
     "giving up a tie": (9, "did not settle", (Ties, "give_up_failed", never)),
     "giving up a silent tie": (29, "did not settle", (Ties, "_is_silent", never)),
-    "patience with a tie": (8, "left out", (Ties, "_is_silent", always)),
+    "patience with a tie": (9, "left out", (Ties, "_deadline", lambda *_: -inf)),
     "a reprieve": (9039, "left out", (Ties, "_reprieve", lambda *_: 0.0)),
     "trying an overdue tie": (HUB, "has a count of", (Ties, "is_overdue", never)),
     "noticing a node without a card": (1380, "left out", (Ties, "met_stranger", never)),
