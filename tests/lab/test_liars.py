@@ -52,6 +52,10 @@ def run_apart():
     return replace(plot, scenario=replace(plot.scenario, faults=faults, healed_at=4 * length))
 
 
+def never_abstain(self, *args, begin_round=voice.Voice.begin_round, **flags):
+    begin_round(self, *args, **flags | {"is_spoken_for": False})
+
+
 WITHOUT = {
     "signed walkers": (32, "left out", (Signed, "is_genuine", yes)),
     "signed certificates": (0, "does not exist", (Certificate, "is_from", yes)),
@@ -63,6 +67,11 @@ WITHOUT = {
     ),
     "echoes": (20, "calls honest", (Book, "_is_alive", yes)),
     "outbidding": (53, "left out", (voice.Voice, "outbids", no)),
+    "one run's voice in a round": (
+        1862,
+        "calls honest",
+        (voice.Voice, "begin_round", never_abstain),
+    ),
     "revocation": (4, "revoked member", (Book, "revoke", no)),
     "twins": (39, "has not named", (Signed, "contradicts", no)),
     "digests": (RING, "has not named", (spread.Spread, "_differs", no)),
@@ -79,6 +88,10 @@ def test_a_slice_of_schedules_keeps_the_promise(capsys):
 
 def test_a_seat_may_be_revoked_while_its_walker_is_in_dispute():
     assert LiarsJudge(draw_plot(611)).run().failure is None
+
+
+def test_a_replay_does_not_frame_a_member_whose_clock_has_gone_back():
+    assert LiarsJudge(draw_plot(1894)).run().failure is None
 
 
 @pytest.mark.slow

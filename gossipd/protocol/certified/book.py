@@ -76,10 +76,12 @@ class Book:
         self.round = number
         for page in self.pages.values():
             last = page.believed if page.believed_at >= since else None
-            page.twin, is_timely = None, page.believed_at >= early
+            bygone, page.twin, is_timely = page.counted, None, page.believed_at >= early
             page.counted = last if last and last.walker.round == number and is_timely else None
             if not page.counted:
                 page.floor = page.believed.precedence if page.believed else None
+            elif bygone and bygone.walker.round != number:
+                page.floor = bygone.precedence
 
     def revoke(self, issues: Collection[int]) -> None:
         self.revoked = frozenset(issues)

@@ -330,7 +330,12 @@ class CertifiedNode:
             self._describe(),
             {peer.name for peer in self._spread.peers.values()},
         )
-        voice.begin_round(now, clock.number, *own, self.settings, is_ready=is_ready)
+        # Only in a run's first round, or a liar could silence it for ever with old walkers.
+        earlier = book.rival.walker if book.rival and self._rounds_ready == 1 else None
+        is_spoken_for = bool(earlier and earlier.round == clock.number and earlier.readings)
+        voice.begin_round(
+            now, clock.number, *own, self.settings, is_ready=is_ready, is_spoken_for=is_spoken_for
+        )
         voice.outbids(book.rival)
         self._sign(now)
         self.round = Count(book, clock, self.settings, voice.readings, self._recalled, since)

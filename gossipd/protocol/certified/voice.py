@@ -36,7 +36,7 @@ class Voice:
         self._seed = credential.seed
         self._rng = rng
         self.serial = self._bids = 0
-        self._is_ready = False
+        self._is_ready = self._abstains = False
         self._given: dict[int, tuple[float, Mapping[str, float | None]]] = {}
         self._echoes: set[bytes] = set()
         self._echoed: set[bytes] = set()
@@ -51,11 +51,17 @@ class Voice:
         settings: Settings,
         *,
         is_ready: bool,
+        is_spoken_for: bool,
     ) -> None:
-        """A round that comes again so soon keeps its readings, or that would look like a lie."""
+        """Two readings for one round would look like a lie.
+
+        So a round that comes again soon keeps its readings, and one that an earlier run has spoken
+        for gets none.
+        """
         self.rivalled_rounds = self.rivalled_rounds + 1 if self._bids else 0
         self._is_ready, self._bids, self._echoes = is_ready, 0, set()
-        if is_ready:
+        self._abstains = is_spoken_for
+        if is_ready and not is_spoken_for:
             since = now - (1 + EARLY) * settings.terms.round_seconds
             self._given = {key: given for key, given in self._given.items() if given[0] >= since}
             self.readings = self._given.setdefault(number, (now, dict(readings)))[1]
@@ -93,7 +99,8 @@ class Voice:
             self._echoed = {page.latest.card.run for page in heard}
             self._echoes &= self._echoed
             echoes = b"".join(sorted(self._echoes - {self.identity.run}))
-            walker = walker._replace(readings=tuple(self.readings.values()), echoes=echoes)
+            readings = () if self._abstains else tuple(self.readings.values())
+            walker = walker._replace(readings=readings, echoes=echoes)
         return Signed.by(self._seed, walker._replace(believes=believes), self.card)
 
     def _owes_echo(self, page: Page) -> bool:
