@@ -22,6 +22,8 @@ from gossipd.protocol.settings import Settings
 PATIENCE = 3
 """Failures in a row before a link is down. One lost packet is not news."""
 
+_FAIR_TRIES = 10
+
 _SILENCE = {Cause.UNRESOLVED, Cause.UNREACHABLE, Cause.TIMEOUT, Cause.BROKEN}
 FORGOTTEN = {Cause.STRANGER, Cause.STALE}
 
@@ -71,6 +73,11 @@ class BaseLink:
     def is_written_off(self) -> bool:
         """Whether this round may settle without the peer."""
         return self.failures >= PATIENCE
+
+    @property
+    def has_had_fair_tries(self) -> bool:
+        """Whether its failures in this round are too many to be a run of lost packets."""
+        return self.failures >= _FAIR_TRIES
 
     def time_limit(self, settings: Settings) -> float:
         """A call may have to open a connection first, which takes a round trip of its own."""

@@ -157,7 +157,9 @@ class Node:
         link = call.link
         self._follow_clock(now)
         was, cause = link.state, link.last_cause
-        is_awaited = self._is_waiting and self.roster.awaits(link)
+        # Backing off from a lost packet would pass a living peer off as dead, at either end.
+        may_be_loss = failure.cause is Cause.TIMEOUT and not link.has_had_fair_tries
+        is_awaited = may_be_loss or (self._is_waiting and self.roster.awaits(link))
         pause = self._pacer.retry_pause(link, is_awaited=is_awaited)
         if unsent := link.fail(now, failure, self.round.number, pause):
             self.round.take_back(unsent.receiver, unsent.parcels)
@@ -212,10 +214,10 @@ class Node:
         else:
             self._pacer.rest(now, is_polling=bool(polled) or len(idle) < len(self.links))
         chosen = self._pacer.choose(now, needed, polled, idle)
-        urgent = [
-            link for link in needed if link is not chosen and self.roster.is_urgent(now, link)
-        ]
-        return [chosen, *urgent] if chosen else []
+        urgent = [link for link in needed if self.roster.is_urgent(now, link)]
+        if is_checked:
+            urgent += filter(self.roster.is_lifeline, self._pacer.lapsed(now, polled))
+        return list(dict.fromkeys([chosen, *urgent])) if chosen else []
 
     # Answering
 
@@ -225,6 +227,8 @@ class Node:
         self._check_request(request)
         caller = self.callers.admit(now, request)
         if earlier := self.callers.earlier_reply(caller, request):
+            if request.news is not None:
+                self.roster.ties.heard_again(now, caller.name)
             return earlier
         self._follow_peer(now, request)
         parcels: dict[str, AnyParcel] = {}

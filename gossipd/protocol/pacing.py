@@ -38,6 +38,11 @@ class Pacer:
         link.turn += self._rng.uniform(0.5, 1.5)
         return link
 
+    def lapsed(self, now: float, polled: Sequence[L]) -> list[L]:
+        """Those that would be due, if each were the only one."""
+        since = now - self._silence(is_polling=True) / 2
+        return [link for link in polled if link.sent_at <= since]
+
     def hurry(self, now: float) -> None:
         self.next_tick = now + self._pause()
 

@@ -29,7 +29,7 @@ from gossipd.protocol.survey import survey
 
 
 @pytest.mark.parametrize(
-    ("first", "count"), [(0, 15), pytest.param(15, 45, marks=pytest.mark.slow)]
+    ("first", "count"), [(0, 15), pytest.param(15, 135, marks=pytest.mark.slow)]
 )
 def test_a_slice_of_schedules_ends_right_and_keeps_its_promises(capsys, first, count):
     assert main([f"--first={first}", f"--schedules={count}"]) == 0, capsys.readouterr().out
@@ -99,10 +99,22 @@ def staged(graph, listed, *faults, seed=1):
 
 def restart(at, seed):
     slow = Fault(0, Action.SLOW, ((1, 2), (2, 1)))
-    again = Fault(at, Action.CRASH, (1,)), Fault(at, Action.BOOT, (1,))
-    return staged(nx.path_graph(3), [(0, 1), (2, 1)], slow, *again, seed=seed)
+    return staged(nx.path_graph(3), [(0, 1), (2, 1)], slow, *reboot(1, at), seed=seed)
 
 
+def lossy(scenario, seed):
+    """Two messages in five are lost for two rounds."""
+    return replace(scenario, seed=seed, weather=Weather(loss=0.4), healed_at=60.0)
+
+
+def reboot(host, at):
+    return Fault(at, Action.CRASH, (host,)), Fault(at, Action.BOOT, (host,))
+
+
+PAIR = staged(nx.path_graph(2), [(0, 1)])
+CHAIN = staged(nx.path_graph(6), nx.path_graph(6).edges)
+LEAVES = staged(nx.star_graph(10), nx.star_graph(10).edges, *reboot(1, at=40))
+"""The hub alone lists its links, and is quiet when a leaf restarts."""
 HUB = staged(nx.star_graph(85), nx.star_graph(85).edges)
 """It alone lists its links, and could not call them all in turn within half a round."""
 RESTART = restart(57, 2)
@@ -111,7 +123,7 @@ RESTART = restart(57, 2)
 WITHOUT = {
     "following the links": (1, "left out", (Reach, "is_complete", always)),
     "the mark of an unsure card": (
-        65,
+        190,
         "left out",
         (reach, "is_vouched_for", lambda roll, name: bool(roll.walkers_of(name))),
     ),
@@ -119,7 +131,15 @@ WITHOUT = {
     "giving up a tie": (9, "did not settle", (Ties, "give_up_failed", never)),
     "giving up a silent tie": (29, "did not settle", (Ties, "_is_silent", never)),
     "patience with a tie": (9, "left out", (Ties, "_deadline", lambda *_: -inf)),
-    "a reprieve": (9039, "left out", (Ties, "_reprieve", lambda *_: 0.0)),
+    "a reprieve": (lossy(CHAIN, 56), "left out", (Ties, "_reprieve", lambda *_: -inf)),
+    "a lone node's longer wait": (lossy(PAIR, 44), "left out", (Ties, "_last_moment", -inf)),
+    "a repeat as a sign of life": (lossy(CHAIN, 2), "left out", (Ties, "heard_again", never)),
+    "trying again at once after a silence": (
+        lossy(replace(PAIR, released=frozenset({0, 1})), 4),
+        "left out",
+        (BaseLink, "has_had_fair_tries", True),
+    ),
+    "polling each leaf": (LEAVES, "left out", (roster.Roster, "is_lifeline", never)),
     "trying an overdue tie": (HUB, "has a count of", (Ties, "is_overdue", never)),
     "noticing a node without a card": (1380, "left out", (Ties, "met_stranger", never)),
     "telling a restart from a clone": (14, "twice", (roster, "may_count_twice", never)),

@@ -140,6 +140,11 @@ class Roster:
         is_late = self.can_check and link.keeps_roster and self.ties.is_overdue(now, link.name)
         return is_late and not self.is_called_by(link.peer)
 
+    def is_lifeline(self, link: Link) -> bool:
+        """Whether the peer has no other. If it restarts uncalled, it concludes that it is alone."""
+        peer = self.roll.get(link.peer)
+        return peer is not None and len(peer.card.links) == 1
+
     def is_called_by(self, peer: int) -> bool:
         return self.spread.peer(peer).calls_back
 

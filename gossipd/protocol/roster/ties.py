@@ -24,9 +24,6 @@ _IDLE_ROUNDS = 20
 _MOST_RUNS = 2
 """More in a row, none of which brings a walker, are a crash loop."""
 
-_FAIR_TRIES = 10
-"""Failed calls that prove a silence. Late replies stretch each, so a deadline may come first."""
-
 _MOST = MAX_CALLERS + MAX_PEERS
 
 
@@ -35,6 +32,8 @@ class Tie:
     last_exchange: float
     last_word: float = -inf
     """The last exchange with a run that has a walker on the roll, or may be about to."""
+    last_repeat: float = -inf
+    """Of a request, which shows that the peer lives and that a reply was lost."""
     is_suspect: bool = False
     """It has had no word for a round, in which it was given up or not heard."""
     origin: int = NOBODY
@@ -90,6 +89,10 @@ class Ties:
         if self._strangers:  # perhaps it has been upgraded
             self._strangers = {k: last for k, last in self._strangers.items() if last[0] != name}
 
+    def heard_again(self, now: float, name: str) -> None:
+        if tie := self.by_name.get(name):
+            tie.last_repeat = now
+
     def met_stranger(self, now: float, name: str, origin: int) -> None:
         if origin in self._strangers or len(self._strangers) < _MOST:
             self._strangers[origin] = name, now
@@ -107,7 +110,11 @@ class Ties:
     ) -> bool:
         """Whether a listed peer, a new caller or an old neighbour may yet make a tie."""
         if now - self._started >= self._settings.patience:
-            return False
+            return (
+                not self.by_name
+                and now < self._last_moment
+                and any(link.last_cause is Cause.TIMEOUT for link in links)
+            )
         wait = min(self._settings.short_patience, self._settings.terms.round_seconds / 2)
         is_alone = not self.by_name and now - self._started < wait
         if is_alone or not self.by_name.keys() >= set(inherited):
@@ -147,20 +154,29 @@ class Ties:
                 self.given_up.add(name)
 
     def _is_silent(self, now: float, tie: Tie, ways: Sequence[Link]) -> bool:
-        if now < self._deadline(tie) or now < self._started + self._reprieve(tie, ways):
+        if now < self._deadline(tie) or now < self._reprieve(tie, ways):
             return False
         since = max(tie.last_word, self._started)
         # A node with many peers may not have got round to calling.
         return all(link.failures or (link.last_success or -inf) > since for link in ways)
 
     def _reprieve(self, tie: Tie, ways: Iterable[Link]) -> float:
-        """How far into the round a tie is kept, whatever its deadline."""
-        span = min(2 * self._settings.patience, self._settings.terms.round_seconds)
+        """Until when a tie is kept, whatever its deadline. Late replies stretch each try."""
         if tie.is_suspect:
-            return 0.0
+            return -inf
         if len(self.by_name) == len(self.given_up) + 1:
-            return 0.9 * span  # a node that would be left alone keeps nobody waiting
-        return 0.75 * span if any(link.failures < _FAIR_TRIES for link in ways) else 0.0
+            return self._last_moment
+        return -inf if all(link.has_had_fair_tries for link in ways) else self._share(0.75)
+
+    @property
+    def _last_moment(self) -> float:
+        """A node that would be left alone keeps nobody waiting, so it waits as long as it can."""
+        return self._share(0.9)
+
+    def _share(self, share: float) -> float:
+        """The time at that share of the round, or of the first part of a very long one."""
+        span = min(2 * self._settings.patience, self._settings.terms.round_seconds)
+        return self._started + share * span
 
     def _is_dead(self, tie: Tie, ways: Iterable[Link]) -> bool:
         """Calls that fail are enough if the host refuses them, or if it was gone already."""
@@ -187,4 +203,4 @@ class Ties:
         # The haste is for the sake of other ties. A node that has none would only be left alone.
         if tie.last_word < self._started or len(self.by_name) == 1:
             return since + patience
-        return min(since + patience, max(since, self._started + patience) + short)
+        return min(since + patience, max(since, tie.last_repeat, self._started + patience) + short)
