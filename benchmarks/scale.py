@@ -1,7 +1,7 @@
 """What a round costs a node as the network grows, up to the cap on origins and past it.
 
 Each node holds something of every other, so simulating n of them costs n², and 10,000 would take
-hours and some 30 GB. Two smaller simulations stand in, which leave out different things:
+hours and over 40 GB. Two smaller simulations stand in, which leave out different things:
 
 - A whole network, in which the sizes and the cap are all a twentieth of the true ones.
 - One district of a network of the true size, to whose edge the other nodes' walkers are brought.
@@ -46,9 +46,9 @@ class Cost(NamedTuple):
     counted: int
 
 
-def whole_network(size: int) -> Cost:
-    settings = Settings(max_origins=MAX_ORIGINS // SHRINK)
-    return _steady_round(Simulation(_city(size // SHRINK), settings, 0), size // SHRINK)
+def whole_network(size: int, shrink: int = SHRINK) -> Cost:
+    settings = Settings(max_origins=MAX_ORIGINS // shrink)
+    return _steady_round(Simulation(_city(size // shrink), settings, 0), size // shrink)
 
 
 def district(size: int) -> Cost:
