@@ -330,7 +330,7 @@ class CertifiedNode:
             self._describe(),
             {peer.name for peer in self._spread.peers.values()},
         )
-        # Only in a run's first round, or a liar could silence it for ever with old walkers.
+        # Only in the first round after a start or a sleep, or replays could silence it for ever.
         earlier = book.rival.walker if book.rival and self._rounds_ready == 1 else None
         is_spoken_for = bool(earlier and earlier.round == clock.number and earlier.readings)
         voice.begin_round(
