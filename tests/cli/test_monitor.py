@@ -2,7 +2,6 @@ import json
 import signal
 import socket
 import subprocess
-import sys
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
@@ -10,12 +9,10 @@ import pytest
 from gossipd.cli.main import main
 from gossipd.monitor.targets import MAX_TARGETS, Target, parse_targets
 from gossipd.net.address import Address
+from tests.lacking import gossipd_without
 
 # The image that it shares with the daemon has neither.
-WITHOUT_NUMPY = (
-    "import sys; sys.modules.update(numpy=None, networkx=None); "
-    "from gossipd.cli.main import main; sys.exit(main())"
-)
+WITHOUT_NUMPY = gossipd_without("numpy", "networkx")
 
 
 @pytest.mark.parametrize(
@@ -65,7 +62,7 @@ def test_a_wrong_flag_gets_one_line_with_the_cause(capsys, flags, cause):
 def test_it_serves_until_sigterm_and_a_second_one_finds_the_port_taken():
     with socket.create_server(("127.0.0.1", 0)) as silent:
         node = f"--node=a=127.0.0.1:{silent.getsockname()[1]}"
-        command = [sys.executable, "-c", WITHOUT_NUMPY, "monitor", node, "--listen"]
+        command = [*WITHOUT_NUMPY, "monitor", node, "--listen"]
         with subprocess.Popen([*command, "127.0.0.1:0"], stderr=subprocess.PIPE, text=True) as run:
             try:
                 url = run.stderr.readline().split()[-1]

@@ -3,13 +3,13 @@
 import gzip
 import re
 import subprocess
-import sys
 import tomllib
 
 import pytest
 
 from gossipd.cli.main import COMMANDS, main
 from tests.deploy.machine import DEPLOY, REPOSITORY, build_package, need
+from tests.lacking import gossipd_without
 
 
 @pytest.fixture(scope="module")
@@ -31,12 +31,11 @@ def test_the_package_names_every_library_of_a_node():
     assert names <= set(re.findall(r"python3-([\w-]+)", (DEPLOY / "debian/control").read_text()))
 
 
-def test_a_command_that_lacks_a_suggested_library_names_its_package(monkeypatch, capsys):
-    for name in [name for name in sys.modules if re.match(r"gossipd\.(cli\.plan|planning)", name)]:
-        monkeypatch.delitem(sys.modules, name)
-    monkeypatch.setitem(sys.modules, "networkx", None)
-    assert main(["plan", "--city"]) == 2
-    assert re.search("plan needs networkx.*apt install.*python3-networkx", capsys.readouterr().err)
+def test_a_command_that_lacks_a_suggested_library_names_its_package():
+    command = [*gossipd_without("networkx"), "plan", "--city"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 2
+    assert re.search("plan needs networkx.*apt install.*python3-networkx", done.stderr)
 
 
 @pytest.mark.slow
