@@ -1,3 +1,4 @@
+import logging
 import os
 import signal
 import sys
@@ -14,6 +15,17 @@ def pytest_configure():
     # Many images set this, and each of those hundreds of processes would compile gossipd anew.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     sys.dont_write_bytecode = False
+
+
+@pytest.fixture(autouse=True)
+def _process_as_it_was(monkeypatch):
+    """Commands take the process for their own, and many tests call them in this one."""
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGHUP, signal.SIGTERM)}
+    yield
+    for number, handler in handlers.items():
+        signal.signal(number, handler)
+    logging.getLogger("gossipd").setLevel(logging.NOTSET)
 
 
 @pytest.fixture(scope="session")
