@@ -26,13 +26,13 @@ def box(browser, selector):
 
 
 def touch(browser, *steps):
-    """Each step has the places of all fingers."""
+    """Each step has the places of all fingers. It is a flick, however slow this machine is."""
+    began = time.time()
     for number, fingers in enumerate([*steps, []]):
         kind = "touchEnd" if not fingers else "touchMove" if number else "touchStart"
         points = [{"x": x, "y": y, "id": id} for id, (x, y) in enumerate(fingers)]
-        browser.driver.execute_cdp_cmd(
-            "Input.dispatchTouchEvent", {"type": kind, "touchPoints": points}
-        )
+        event = {"type": kind, "touchPoints": points, "timestamp": began + number * 0.004}
+        browser.driver.execute_cdp_cmd("Input.dispatchTouchEvent", event)
 
 
 def test_a_part_that_is_cut_off_says_so_before_its_figure(browser):

@@ -19,6 +19,7 @@ export class Viewport {
     element.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
     element.addEventListener("dblclick", (event) => this.zoomBy(2, this.pointOf(event)));
     element.addEventListener("pointerdown", (event) => this.#press(event));
+    element.addEventListener("touchmove", (event) => this.#claim(event), { passive: false });
     addEventListener("pointermove", (event) => this.#drag(event));
     for (const end of ["pointerup", "pointercancel"]) {
       addEventListener(end, ({ pointerId }) => this.#pointers.delete(pointerId));
@@ -59,6 +60,11 @@ export class Viewport {
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode ? 30 : 1) * (event.ctrlKey ? 4 : 1);
     this.zoomBy(2 ** (-clamp(pixels, -200, 200) / 250), this.pointOf(event));
+  }
+
+  /** Even with `touch-action: none` Chromium lets a flick coast unseen, and spends the next tap on stopping it. */
+  #claim(event) {
+    if (this.k > 1 && this.wasDragged && event.cancelable) event.preventDefault();
   }
 
   #press(event) {
