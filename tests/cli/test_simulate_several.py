@@ -2,7 +2,6 @@
 
 import csv
 import json
-import sys
 from pathlib import Path
 
 import pytest
@@ -36,7 +35,6 @@ class Mine:
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", [*sys.path])
     Path("mine.py").write_text(MINE)
     Path("beside_mine.py").write_text("HALF = 0.5")
     return lambda flags: (main(["simulate", *f"{SMALL} {flags}".split()]), *capsys.readouterr())
